@@ -1,0 +1,10 @@
+"""Bi-objective optimisation by evolving random points. docs/reference.md lists the public names."""
+
+from . import ocdma
+from .indicators import hypervolume, hypervolume_share
+from .problem import Problem
+from .result import Result
+from .solvers.evolution import emrp, eorp
+from .solvers.weighted_sum import ws_hc, ws_pso
+
+__all__ = ["Problem", "Result", "emrp", "eorp", "hypervolume", "hypervolume_share", "ocdma", "ws_hc", "ws_pso"]

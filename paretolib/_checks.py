@@ -1,0 +1,54 @@
+"""Argument checks. Each returns the value in the form the library uses, or raises an error that names it."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Sense = bool | tuple[bool, bool]
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def whole(name: str, value: Any, least: int = 1) -> int:
+    """A whole number; 1e4 is one."""
+    if not _is_number(value) or value != int(value) or value < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, got {value!r}")
+    return int(value)
+
+
+def positive(name: str, value: Any) -> float:
+    if not _is_number(value) or value <= 0:
+        raise ValueError(f"{name} must be a finite number above 0, got {value!r}")
+    return float(value)
+
+
+def finite(name: str, value: Any) -> Array:
+    """A read-only copy of `value` as floats."""
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError("they are complex")
+        array = np.array(value, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be real numbers: {error}") from None
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} must be finite, but holds NaN or infinity")
+    array.flags.writeable = False
+    return array
+
+
+def senses(maximize: Any) -> tuple[bool, bool]:
+    pair = tuple(maximize) if np.ndim(maximize) == 1 else (maximize, maximize)
+    if len(pair) != 2 or not all(isinstance(sense, bool | np.bool_) for sense in pair):
+        raise ValueError(f"maximize must be True, False or a pair of them, got {maximize!r}")
+    return bool(pair[0]), bool(pair[1])
+
+
+def signs(maximize: Sense) -> Array:
+    """The factors that turn both objectives into ones to maximise."""
+    return np.where(senses(maximize), 1.0, -1.0)

@@ -1,0 +1,11 @@
+"""Keep a user's names from being read as markup."""
+
+
+def as_text(name: str) -> str:
+    """For a table: a leading apostrophe stops a spreadsheet from running the name as a formula."""
+    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
+
+
+def as_label(name: str) -> str:
+    """For matplotlib, which would typeset whatever stands between two dollar signs."""
+    return name.replace("$", r"\$")

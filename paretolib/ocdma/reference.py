@@ -1,0 +1,141 @@
+"""The true front of a network, found with what the black-box solvers may not use: gradients and structure.
+
+EE is SE times r_c over the power consumed, so a point of the front has the best SE for its total power.
+"""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._checks import Array, whole
+from ..indicators import front_rows
+from ..result import Result
+from .network import Network
+
+MARGIN = 1e-8  # the QoS constraints are tightened by this fraction, so that rounding cannot break them
+
+
+def reference_front(network: Network, *, points: int = 200, starts: int = 3) -> Result:
+    """The best SE at `points` total powers, evenly spaced from the best EE to the best SE.
+
+    If SE is proved concave on this network, the front is global and the result's `method` is "true front (proved)".
+    Otherwise it is "best front found": the two ends and every tenth point are solved again from `starts` random
+    allocations, and a better answer carries on to the points after it.
+    """
+    points, starts = whole("points", points, least=2), whole("starts", starts, least=0)
+    started, problem, concave = time.perf_counter(), network.problem(), proved_concave(network)
+    search, rng = Search(network), np.random.default_rng(0)
+
+    def solve(start: Array, restart: bool, total_w: float | None = None, energy: bool = False) -> Array:
+        others = rng.uniform(network.p_min_w, network.p_max_w, (starts * (restart and not concave), len(network)))
+        found = [search.maximise(p, total_w, energy) for p in (start, *others)]
+        served = [p for p in found if (problem.evaluate(p[None])[1] <= 0).all()]
+        if not served:
+            raise RuntimeError("SLSQP found no powers that serve every user; this network is barely servable")
+        return max(served, key=network.energy_efficiency if energy else network.spectral_efficiency)
+
+    last = solve(network.p_max_w, restart=True)
+    powers = [solve(last, restart=True, energy=True)]
+    if last.sum() - powers[0].sum() < 1e-6 * last.sum():  # no trade-off: one allocation is best at both
+        powers, totals = [], np.empty(0)
+    else:
+        totals = np.linspace(powers[0].sum(), last.sum(), points)[1:-1]
+    for i, total_w in enumerate(totals):
+        ahead = 2 * powers[-1] - powers[-2] if i else powers[-1]
+        powers.append(solve(ahead, restart=i % 10 == 0, total_w=total_w))
+    x = np.array([*powers, last])
+    objectives, _ = problem.evaluate(x)
+    rows = front_rows(objectives)
+    return Result(
+        method="true front (proved)" if concave and not search.stalled else "best front found",
+        x=x[rows],
+        objectives=objectives[rows],
+        maximize=problem.maximize,
+        names=problem.names,
+        variable_names=problem.variable_names,
+        status="converged",
+        evaluations=search.evaluations,
+        iterations=points,
+        seconds=time.perf_counter() - started,
+        seed=None,
+    )
+
+
+def proved_concave(network: Network) -> bool:
+    """Whether a bound on SE's Hessian over the whole box is negative definite. False proves nothing."""
+    return bool(np.linalg.eigvalsh(_hessian(network, network.p_min_w, network.p_max_w)).max() < 0)
+
+
+def se_hessian(network: Network, p: Array) -> Array:
+    """SE's second derivatives at `p`; a positive eigenvalue shows that SE is not concave."""
+    return _hessian(network, p, p)
+
+
+def _hessian(network: Network, low: Array, high: Array) -> Array:
+    """A rate is log(a . p + noise) - log(h . p + noise). The convex part bends most at low powers, the concave part
+    least at high ones; so this is the Hessian where low = high, and bounds it in between."""
+    h = network._coupling.T
+    a = h + np.diag(network._theta)
+    convex, concave = h / (h @ low + network._noise)[:, None], a / (a @ high + network._noise)[:, None]
+    weights = network.bandwidth_hz / network.chip_rate_hz / np.log(2)
+    return (convex.T * weights) @ convex - (concave.T * weights) @ concave
+
+
+@dataclass
+class Search:
+    """Local maxima of SE or EE on one network, with analytic gradients and the QoS constraints as p >= A p + b."""
+
+    network: Network
+    evaluations: int = 0
+    stalled: bool = False  # whether SLSQP ever gave up, which voids the proof
+
+    def __post_init__(self) -> None:
+        coupling, self.floor = self.network._linear_qos()
+        self.qos = np.eye(len(coupling)) * (1 - MARGIN) - coupling
+        self.least = self.network.least_powers()
+        self.weights = self.network.bandwidth_hz / self.network.bandwidth_hz.mean()
+
+    def nats(self, p: Array) -> tuple[float, Array]:
+        """SE up to a constant factor, and its gradient."""
+        self.evaluations += 1
+        network = self.network
+        disturbance = p @ network._coupling + network._noise
+        received = disturbance + network._theta * p
+        harm = network._coupling @ (self.weights / disturbance - self.weights / received)
+        return self.weights @ np.log(received / disturbance), self.weights * network._theta / received - harm
+
+    def maximise(self, start: Array, total_w: float | None, energy: bool) -> Array:
+        """The best SE (or EE, if `energy`) near `start`, at a total power of `total_w` if that is given."""
+        for _ in range(4):
+            start, success = self._slsqp(start, total_w, energy)
+            if success:
+                return start
+        self.stalled = True
+        return start
+
+    def _slsqp(self, start: Array, total_w: float | None, energy: bool) -> tuple[Array, bool]:
+        from scipy.optimize import minimize  # here, as it would double the time that `import paretolib` takes
+
+        network = self.network
+        # The variables are multiples of the start, in which each rate bends about equally: SLSQP's first guess.
+        unit = np.clip(start, self.least, network.p_max_w)
+        consumed = network._consumed_w(unit)
+
+        def loss(v: Array) -> tuple[float, Array]:
+            value, slope = self.nats(v * unit)
+            if energy:
+                ratio = float(network._consumed_w(v * unit) / consumed)
+                value, slope = value / ratio, (slope - value * network.inefficiency / consumed / ratio) / ratio
+            return -value, -slope * unit
+
+        qos, floor = self.qos * unit / unit[:, None], self.floor / unit
+        constraints = [{"type": "ineq", "fun": lambda v: qos @ v - floor, "jac": lambda v: qos}]
+        if total_w is not None:
+            constraints.append({"type": "eq", "fun": lambda v: v @ unit / total_w - 1, "jac": lambda v: unit / total_w})
+        bounds = np.column_stack([network.p_min_w, network.p_max_w]) / unit[:, None]
+        options = {"ftol": 1e-10, "maxiter": 500}
+        found = minimize(
+            loss, unit / unit, jac=True, method="SLSQP", bounds=bounds, constraints=constraints, options=options
+        )
+        return np.clip(found.x * unit, network.p_min_w, network.p_max_w), found.success

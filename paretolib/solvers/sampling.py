@@ -1,0 +1,99 @@
+"""Random points: in a trust region, and in the feasible set."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._checks import Array, positive, whole
+from .run import Points, Run, join
+
+Score = Callable[[Points], Array]  # a number for each point; higher is better
+
+
+@dataclass(frozen=True)
+class TrustRegion:
+    """The paper's "there is an x within epsilon", answered by `neighbours` uniform draws in a ball of `radius`."""
+
+    run: Run
+    radius: float
+    neighbours: int
+
+    def sample(self, centre: Points, count: int) -> Points:
+        rng, n = self.run.rng, self.run.n
+        steps = rng.standard_normal((count, n))
+        lengths = self.radius * rng.random(count) ** (1 / n)
+        steps *= (lengths / np.sqrt(np.einsum("ij,ij->i", steps, steps)))[:, None]
+        steps += centre.u
+        return self.run.evaluate(steps)
+
+    def improve(self, centre: Points, score: Score) -> Points:
+        """The neighbour with the highest score if it beats `centre`, else `centre` itself."""
+        winners = [highest(self.sample(centre, count), score) for count in self.run.batches(self.neighbours)]
+        best = highest(join([centre, *winners]), score)
+        return centre if (best.u == centre.u).all() else best
+
+
+def trust_region(run: Run, radius: float | None, neighbours: int | None) -> TrustRegion:
+    """Fill in the defaults, which give the cost that the paper's Table I reports."""
+    return TrustRegion(
+        run,
+        0.016 * run.n**0.5 if radius is None else positive("radius", radius),
+        10 * run.n if neighbours is None else whole("neighbours", neighbours),
+    )
+
+
+def highest(points: Points, score: Score) -> Points:
+    """The first point with the highest score."""
+    return points[score(points).argmax()]
+
+
+def feasible_front(run: Run, wanted: int) -> Points:
+    """The non-dominated among `wanted` feasible uniform draws; empty if nothing feasible is found.
+
+    Draws are bounded. With too few feasible ones, those found will do; with none, descend on the violation.
+    """
+    limit = 10 * max(wanted, 100 * run.n, 1000)
+    fronts: list[Points] = []
+    nearest: list[Points] = []
+    drawn = found = 0
+    while found < wanted and drawn < limit and run.remaining:
+        expected = (wanted - found) * (drawn + 1) // (found + 1)  # the draws still needed, at the rate so far
+        points = run.evaluate(run.rng.random((next(run.batches(min(expected, limit - drawn))), run.n)))
+        feasible = points[np.flatnonzero(points.feasible)[: wanted - found]]
+        drawn, found = drawn + len(points), found + len(feasible)
+        fronts = [join([*fronts, feasible]).front()]
+        if not found:
+            pool = join([*nearest, points])
+            nearest = [pool[np.argsort(pool.violation, kind="stable")[:5]]]
+    if found:
+        return fronts[0]
+    for row in np.flatnonzero(nearest[0].violation < np.inf):
+        if (end := descend(run, nearest[0][row])).feasible[0]:
+            return end
+    return fronts[0]
+
+
+def descend(run: Run, point: Points) -> Points:
+    """Walk down the violation, halving the radius at each failure, until feasible or stuck."""
+    region = trust_region(run, None, None)
+    around = region.sample(point, next(run.batches(region.neighbours)))
+    scale = spread(join([point, around[around.violation < np.inf]]).c)  # so that no constraint's unit matters
+
+    def score(points: Points) -> Array:
+        return -np.linalg.norm(np.maximum(points.c, 0.0) / scale, axis=1)
+
+    for _ in range(500):
+        if point.feasible[0] or region.radius < 1e-12 or not run.remaining:
+            break
+        moved = region.improve(point, score)
+        region = replace(region, radius=region.radius / 2 if moved is point else min(region.radius * 1.2, 1.0))
+        point = moved
+    return point
+
+
+def spread(values: Array) -> Array:
+    """The range of each column, or 1 for a constant one: something to divide by."""
+    columns = values.T.copy()  # NumPy is many times slower down the columns of a narrow array
+    span = columns.max(axis=1) - columns.min(axis=1)
+    return np.where(span > 0, span, 1.0)

@@ -1,0 +1,174 @@
+"""The baselines: the paper's Algorithm 3, with hill climbing (Algorithm 4) or a particle swarm for each lambda."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._checks import Array, positive, whole
+from ..problem import Problem
+from ..result import Result, Sweep
+from .run import Callback, Points, Run, join
+from .sampling import feasible_front, spread, trust_region
+
+INERTIA, PULL = 0.7298, 1.496  # the constriction coefficients of Clerc and Kennedy
+
+
+@dataclass
+class Cost:
+    """Eq. 8 for one lambda, with the penalty subtracted. It remembers the best feasible point that it has scored.
+
+    That point is the answer: the penalised optimum itself lies just outside a binding constraint.
+    """
+
+    factors: Array
+    penalty: float
+    best: Points | None = None
+    best_value: float = -np.inf
+
+    def __call__(self, points: Points) -> Array:
+        value = points.f @ self.factors
+        feasible_value = value
+        if points.violation.any():
+            feasible_value = np.where(points.feasible, value, -np.inf)
+            value = value - self.penalty * np.square(np.maximum(points.c, 0.0)).sum(axis=1)
+            value[points.violation == np.inf] = -np.inf
+        row = feasible_value.argmax()
+        if feasible_value[row] > self.best_value:
+            self.best, self.best_value = points[row], feasible_value[row]
+        return value
+
+
+# Maximises a cost, beginning from a point if it wants one, and yields after each of its iterations.
+Optimiser = Callable[[Cost, Points], Iterator[None]]
+
+
+def ws_hc(
+    problem: Problem,
+    *,
+    seed: int | None = None,
+    max_evaluations: int | None = None,
+    history: bool = False,
+    callback: Callback | None = None,
+    progress: bool = False,
+    weights: int = 20,
+    penalty: float = 1e8,
+    radius: float | None = None,
+    neighbours: int | None = None,
+    max_iterations: int = 10_000,
+) -> Result:
+    """Weighted sum by hill climbing. Each lambda starts from the last one's answer.
+
+    weights: how many values of lambda, evenly spaced from 0 to 1. Lambda weighs the first objective.
+    penalty: the paper's rho.
+    radius, neighbours: as for `eorp`.
+    max_iterations: the paper's Max-It, for each lambda.
+    """
+    run = Run("WS-HC", problem, seed, max_evaluations)
+    region, limit = trust_region(run, radius, neighbours), whole("max_iterations", max_iterations)
+
+    def climb(cost: Cost, point: Points) -> Iterator[None]:
+        for _ in range(limit):
+            moved = region.improve(point, cost)
+            if moved is point:
+                return
+            point = moved
+            yield
+
+    sweep = WeightedSum(run, climb, whole("weights", weights, least=2), positive("penalty", penalty))
+    return sweep.attach(run.solve(sweep.steps(), history, callback, progress))
+
+
+def ws_pso(
+    problem: Problem,
+    *,
+    seed: int | None = None,
+    max_evaluations: int | None = None,
+    history: bool = False,
+    callback: Callback | None = None,
+    progress: bool = False,
+    weights: int = 20,
+    penalty: float = 1e8,
+    particles: int = 100,
+    max_iterations: int | None = None,
+    stop_early: bool = True,
+) -> Result:
+    """Weighted sum by particle swarm. Each lambda gets a new swarm.
+
+    weights, penalty: as for `ws_hc`.
+    max_iterations: for each lambda; 32 n by default.
+    stop_early: leave a lambda once its swarm has collapsed on one point, where more iterations change nothing.
+    """
+    run = Run("WS-PSO", problem, seed, max_evaluations)
+    shape = (whole("particles", particles), run.n)
+    limit = 32 * run.n if max_iterations is None else whole("max_iterations", max_iterations)
+
+    def fly(cost: Cost, _start: Points) -> Iterator[None]:
+        position, velocity = run.rng.random(shape), np.zeros(shape)
+        own_best, own_value = position.copy(), np.full(len(position), -np.inf)
+        for _ in range(limit):
+            swarm = run.evaluate(position)
+            velocity *= swarm.u == position  # a particle that hit a wall stops at it
+            value = cost(swarm)
+            better = value > own_value
+            own_best[better], own_value[better] = swarm.u[better], value[better]
+            if stop_early and _collapsed(own_best, own_value):
+                return
+            velocity *= INERTIA
+            for attractor in (own_best, own_best[own_value.argmax()]):
+                pull = attractor - swarm.u
+                pull *= run.rng.uniform(0.0, PULL, shape)
+                velocity += pull
+            position = swarm.u + velocity
+            yield
+
+    sweep = WeightedSum(run, fly, whole("weights", weights, least=2), positive("penalty", penalty))
+    return sweep.attach(run.solve(sweep.steps(), history, callback, progress))
+
+
+def _collapsed(positions: Array, values: Array) -> bool:
+    """Whether all particles have their best in one place, with values that agree to the last digits."""
+    best = values.max()
+    return bool(best - values.min() <= 1e-14 * abs(best) and np.ptp(positions, axis=0).max() < 1e-4)
+
+
+class WeightedSum:
+    """Algorithm 3. One iteration is one lambda, as in the paper's Table I."""
+
+    def __init__(self, run: Run, optimiser: Optimiser, weights: int, penalty: float) -> None:
+        self.run, self.optimiser, self.penalty = run, optimiser, penalty
+        self.weights = np.linspace(0.0, 1.0, weights)
+        self.answers: list[Points | None] = []
+
+    def steps(self) -> Iterator[Points]:
+        found = point = feasible_front(self.run, wanted=1)
+        yield found
+        if not len(found):
+            return
+        scales = self.run.problem.scales
+        if scales is None:
+            ends = [self.maximise(factors, point, len(self.weights) + 2) or point for factors in np.eye(2)]
+            found, point, scales = join(ends), ends[1], spread(join(ends).f)
+        for done, weight in enumerate(self.weights):
+            answer = self.maximise(np.array([weight, 1 - weight]) / scales, point, len(self.weights) - done)
+            self.answers.append(answer)
+            point = answer or point
+            yield join([a for a in self.answers if a] or [found])
+
+    def maximise(self, factors: Array, start: Points, to_go: int) -> Points | None:
+        """Solve one scalar problem on an equal part of what is left of the budget, so that every lambda gets a turn."""
+        cost = Cost(factors, self.penalty)
+        allowed = self.run.evaluations + self.run.remaining / to_go
+        for _ in self.optimiser(cost, start):
+            if self.run.evaluations >= allowed:
+                self.run.rationed = True
+                break
+        return cost.best
+
+    def attach(self, result: Result) -> Result:
+        x = np.full((len(self.answers), len(self.run.problem.lower)), np.nan)
+        objectives = np.full((len(x), 2), np.nan)
+        for row, answer in enumerate(self.answers):
+            if answer:
+                x[row], objectives[row] = self.run.to_x(answer.u)[0], answer.f[0] * self.run.signs
+        return replace(result, sweep=Sweep(self.weights[: len(x)], x, objectives))
