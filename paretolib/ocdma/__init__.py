@@ -1,7 +1,8 @@
 """The paper's application: spectral against energy efficiency in an optical CDMA network."""
 
 from .network import Network, UnservableError
+from .reader import read_network
 from .reference import reference_front
 from .star import crowded_network, paper_network
 
-__all__ = ["Network", "UnservableError", "crowded_network", "paper_network", "reference_front"]
+__all__ = ["Network", "UnservableError", "crowded_network", "paper_network", "read_network", "reference_front"]

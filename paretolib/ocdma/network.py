@@ -63,7 +63,7 @@ class Network:
         count, gain = shape[0], finite("gain", self.gain)
         if (gain < 0).any() or not gain.diagonal().all():
             raise ValueError("gain must be linear, not in dB: at least 0 everywhere and above 0 on the diagonal")
-        users = tuple(map(str, self.users)) or tuple(f"user {i + 1}" for i in range(count))
+        users = tuple(map(str, self.users)) or default_names(count)
         if len(users) != count or len(set(users)) != count:
             raise ValueError(f"users must be {count} different names, got {len(set(users))} among {len(users)}")
         checked: dict[str, Any] = {name: _per_user(name, getattr(self, name), users) for name in PER_USER}
@@ -124,9 +124,12 @@ class Network:
             held &= ~released
         if (short := p > self.p_max_w).any():
             i = int(np.argmax(p / self.p_max_w))
+            far = bool(p[i] > 10 * self.p_max_w[i])
             raise UnservableError(
                 f"{self.users[i]} needs {p[i] * 1e3:.4g} mW, more than p_max = {self.p_max_w[i] * 1e3:.4g} mW "
                 f"({short.sum()} of {len(self)} users fall short)"
+                + "; check the units: lengths are in km, not metres, and powers in watts"
+                * far
             )
         return p.astype(float)
 
@@ -211,16 +214,27 @@ class Network:
         return objectives, np.subtract(self._targets, achieved, out=achieved)
 
 
+def default_names(count: int) -> tuple[str, ...]:
+    return tuple(f"user {i + 1}" for i in range(count))
+
+
+def range_problem(name: str, value: float) -> str | None:
+    """What is wrong with one user's value, if anything."""
+    low, high = PER_USER[name]
+    if low < value < high or (value == 0 and name in MAY_BE_ZERO):
+        return None
+    allowed = f"{'at least' if name in MAY_BE_ZERO else 'above'} {low:g}" + f" and below {high:g}" * (high < np.inf)
+    return f"{name} must be {allowed}, got {value:g}"
+
+
 def _per_user(name: str, value: ArrayLike, users: Sequence[str]) -> Array:
     values = finite(name, value)
     if values.shape not in ((), (len(users),)):
         raise ValueError(f"{name} must be one number or {len(users)}, one for each user; got shape {values.shape}")
     values = finite(name, np.broadcast_to(values, len(users)))
-    low, high = PER_USER[name]
-    bad = (values >= high) | (values < low if name in MAY_BE_ZERO else values <= low)
-    if bad.any():
-        allowed = f"{'at least' if name in MAY_BE_ZERO else 'above'} {low:g}" + f" and below {high:g}" * (high < np.inf)
-        raise ValueError(f"{name} must be {allowed}, got {values[bad][0]:g} for {users[int(bad.argmax())]}")
+    for i in (values.argmin(), values.argmax()):
+        if problem := range_problem(name, values[i]):
+            raise ValueError(f"{problem} for {users[i]}")
     return values
 
 

@@ -98,6 +98,8 @@ def star_network(tx_km: ArrayLike, rx_km: ArrayLike, classes: ArrayLike, **overr
             hint = f"did you mean {close[0]}?" if close else f"the values are {', '.join(OVERRIDES)}"
             raise ValueError(f"a network has no value called {name!r}; {hint}")
     tx_km, rx_km, classes = finite("tx_km", tx_km), finite("rx_km", rx_km), finite("classes", classes)
+    if tx_km.ndim != 1 or not tx_km.shape == rx_km.shape == classes.shape:
+        raise ValueError("tx_km, rx_km and classes must each have one value for each user")
     if min(tx_km.min(), rx_km.min()) < 0:
         raise ValueError("tx_km and rx_km must be at least 0")
     if not np.isin(classes, (1, 2, 3)).all():
