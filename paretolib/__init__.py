@@ -4,7 +4,19 @@ from . import ocdma
 from .indicators import hypervolume, hypervolume_share
 from .problem import Problem
 from .result import Result
+from .solvers.adaptive import adaptive_emrp
 from .solvers.evolution import emrp, eorp
 from .solvers.weighted_sum import ws_hc, ws_pso
 
-__all__ = ["Problem", "Result", "emrp", "eorp", "hypervolume", "hypervolume_share", "ocdma", "ws_hc", "ws_pso"]
+__all__ = [
+    "Problem",
+    "Result",
+    "adaptive_emrp",
+    "emrp",
+    "eorp",
+    "hypervolume",
+    "hypervolume_share",
+    "ocdma",
+    "ws_hc",
+    "ws_pso",
+]
