@@ -33,13 +33,25 @@ def finite(name: str, value: Any) -> Array:
     try:
         if np.iscomplexobj(value):
             raise TypeError("they are complex")
-        array = np.array(value, dtype=float)
+        array = np.array(unmasked(value), dtype=float)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be real numbers: {error}") from None
     if not np.isfinite(array).all():
         raise ValueError(f"{name} must be finite, but holds NaN or infinity")
     array.flags.writeable = False
     return array
+
+
+def number(name: str, value: Any) -> float:
+    array = finite(name, value)
+    if array.ndim:
+        raise ValueError(f"{name} must be one number, got {value!r}")
+    return float(array)
+
+
+def unmasked(value: Any) -> Any:
+    """NaN in place of each masked entry; NumPy would otherwise hand over whatever lies under the mask."""
+    return value.astype(float).filled(np.nan) if hasattr(value, "filled") else value
 
 
 def senses(maximize: Any) -> tuple[bool, bool]:

@@ -7,5 +7,5 @@ def as_text(name: str) -> str:
 
 
 def as_label(name: str) -> str:
-    """For matplotlib, which would typeset whatever stands between two dollar signs."""
-    return name.replace("$", r"\$")
+    """For matplotlib, which would typeset whatever stands between two dollar signs, and hide _name in a legend."""
+    return " " * name.startswith("_") + name.replace("$", r"\$")

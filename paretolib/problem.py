@@ -6,9 +6,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from ._checks import Array, Sense, finite, senses
+from ._checks import Array, Sense, finite, senses, unmasked
 
 Function = Callable[[Array], Any]
 Joint = Callable[[Array], tuple[Array, Array]]
@@ -100,7 +100,8 @@ class Problem:
         if problem.xl is None or problem.xu is None:
             raise ValueError("from_pymoo needs bounds, but this problem has no xl or no xu")
         lower, upper = ([ends[name] for name in variables] if variables else ends for ends in (problem.xl, problem.xu))
-        return from_joint(partial(_pymoo_values, problem), lower, upper, maximize=False, variable_names=variables)
+        names = list(variables) if variables else None
+        return from_joint(partial(_pymoo_values, problem), lower, upper, maximize=False, variable_names=names)
 
     def evaluate(self, x: ArrayLike) -> tuple[Array, Array]:
         """The objectives (m, 2) and the constraints (m, c) at m points (m, n), in the user's units and signs."""
@@ -144,20 +145,36 @@ def _pymoo_values(problem: Any, x: Array) -> tuple[Array, Array]:
 
 def _returned(name: str, value: Any, rows: tuple[int, ...], width: int | None) -> Array:
     """What a user's function returned, copied as floats of shape (*rows, width). Any width will do for None."""
-    expected = str((*rows, width or "c")).replace("'", "")
     try:
-        array = np.asarray(value)
+        array = np.asarray(unmasked(value))
     except ValueError:
-        raise ValueError(f"{name}: expected shape {expected}, received values of unequal length") from None
+        raise _unexpected(name, rows, width, "values of unequal length") from None
     kind = array.dtype.kind
-    if kind not in "fiu" and not (kind == "O" and all(hasattr(item, "__float__") for item in array.flat)):
-        hint = " (a constraint is a number that is at most 0 where it holds)" if kind == "b" else ""
-        raise ValueError(f"{name}: expected real numbers of shape {expected}, received {value!r:.80}{hint}")
+    if kind not in "fiub" and not (kind == "O" and all(hasattr(item, "__float__") for item in array.flat)):
+        raise _unexpected(name, rows, width, f"{value!r:.80}; only real numbers will do")
+    if width is None and _has_truth_values(value, array):
+        raise ValueError(f"{name} returned True or False; return a number that is at most 0 where a constraint holds")
     if width is None and array.shape == rows:  # a single constraint
         array = array[..., None]
     if array.ndim != len(rows) + 1 or array.shape[:-1] != rows or width not in (None, array.shape[-1]):
-        raise ValueError(f"{name}: expected shape {expected}, received shape {np.shape(value)}")
+        if width and not rows and not array.ndim and not np.isfinite(float(array)):  # a bare `return np.nan`
+            return np.full(width, np.nan)
+        hint = "; np.column_stack gives a row for each point" * bool(rows and array.shape[1:] == rows)
+        hint += "; x is an array even for one variable, so use x[0]" * (not rows and array.shape[1:] == (1,))
+        raise _unexpected(name, rows, width, f"shape {np.shape(value)}{hint}")
     return array.astype(float)
+
+
+def _has_truth_values(value: Any, array: NDArray[Any]) -> bool:
+    """Also in a list with numbers, where NumPy would turn `x < 1` into a constraint that holds where it is False."""
+    return array.dtype == bool or (
+        isinstance(value, list | tuple) and not {bool, np.bool_}.isdisjoint(map(type, value))
+    )
+
+
+def _unexpected(name: str, rows: tuple[int, ...], width: int | None, received: str) -> ValueError:
+    expected = str((*rows, width or "c")).replace("'", "")
+    return ValueError(f"{name}: expected shape {expected}, received {received}")
 
 
 def _box(lower: ArrayLike, upper: ArrayLike) -> tuple[Array, Array]:
@@ -175,6 +192,7 @@ def _box(lower: ArrayLike, upper: ArrayLike) -> tuple[Array, Array]:
 def _labels(name: str, labels: Sequence[str] | None, prefix: str, count: int) -> tuple[str, ...]:
     if labels is None:
         return tuple(f"{prefix}{i + 1}" for i in range(count))
-    if isinstance(labels, str) or len(labels) != count or not all(isinstance(label, str) for label in labels):
-        raise ValueError(f"{name} must be {count} strings, got {labels!r}")
+    ordered = hasattr(labels, "__len__") and not isinstance(labels, str | set | frozenset)
+    if not ordered or len(labels) != count or not all(isinstance(label, str) for label in labels):
+        raise ValueError(f"{name} must be a list of {count} strings, got {labels!r}")
     return tuple(labels)

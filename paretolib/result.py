@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from ._checks import Array, finite, signs
+from ._checks import Array, number, signs
 from ._text import as_text
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ class Result:
         count = len(self.x)
         if count:
             ends = zip(self.names, self.objectives.min(axis=0), self.objectives.max(axis=0), strict=True)
-            found = ", ".join(f"{name} {low:.4g} to {high:.4g}" for name, low, high in ends)
+            found = ", ".join(f"{' '.join(name.split())} {_range(low, high)}" for name, low, high in ends)
             found = f"{count} point{'s' * (count > 1)}, {found}"
         else:
             found = f"no feasible point, least violation {self.least_violation:.3g}"
@@ -104,7 +104,7 @@ class Result:
         if len(matches) != 1:
             raise ValueError(f"objective must be 0, 1 or one of {self.names}, got {objective!r}")
         f, this, other = self._maximised(), matches[0], 1 - matches[0]
-        floor = -np.inf if limit is None else float(finite("limit", limit)) * signs(self.maximize)[other]
+        floor = -np.inf if limit is None else number("limit", limit) * signs(self.maximize)[other]
         if f[:, other].max() < floor:
             reach = self.objectives[f[:, other].argmax(), other]
             raise ValueError(f"no point meets limit={limit:g}: the best {self.names[other]} is {reach:.6g}")
@@ -130,3 +130,9 @@ class Result:
 
     def _choice(self, index: np.intp) -> Choice:
         return Choice(int(index), self.x[index].copy(), self.objectives[index].copy(), self.names)
+
+
+def _range(low: float, high: float) -> str:
+    """Four digits, or more where four would make the two ends look the same."""
+    digits = next((digits for digits in (4, 7, 10) if f"{low:.{digits}g}" != f"{high:.{digits}g}"), 4)
+    return f"{low:.{digits}g} to {high:.{digits}g}"

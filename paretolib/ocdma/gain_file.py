@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
-from .gain_table import table_matrix
+from .._checks import Array, unmasked
+from .gain_table import table_matrix, user_order
 from .tables import FileError, read_bytes, reading
 
 MAX_MATRIX_BYTES = 250_000_000  # as stored, and for a MATLAB file also unpacked; 5,000 users take 200 MB
@@ -24,7 +24,7 @@ def read_gain(
     """The K x K linear gains, the way round that they were given."""
     count = len(users)
     if not isinstance(gain, str | os.PathLike):
-        return _linear("gain", gain, count, unit)
+        return _linear("gain", _in_order(gain, users) if hasattr(gain, "iloc") else gain, count, unit)
     path = Path(gain).expanduser()
     if path.suffix.lower() == ".npy":
         return _linear(path, _npy(path, count), count, unit)
@@ -37,6 +37,13 @@ def read_gain(
 def _check_shape(source: object, shape: tuple[int, ...], count: int) -> None:
     if shape != (count, count):
         raise FileError.at(source, f"{count} users need {count} rows and {count} columns, but the shape is {shape}")
+
+
+def _in_order(frame: Any, users: Sequence[str]) -> Any:
+    """A DataFrame's labels count, as those in a file do."""
+    _check_shape("gain", frame.shape, len(users))
+    down, across = (user_order("gain", list(map(str, labels)), users) for labels in frame.axes)
+    return frame.iloc[down or across, across or down] if down or across else frame
 
 
 def _npy(path: Path, count: int) -> Any:
@@ -96,7 +103,7 @@ def _linear(
 ) -> Array:
     """Check and convert. `places` are the numbers that the matrix's rows and columns have in the file."""
     try:
-        matrix = np.asarray(values)
+        matrix = np.asarray(unmasked(values))
     except ValueError:
         raise FileError.at(source, "the rows differ in length") from None
     _check_shape(source, matrix.shape, count)

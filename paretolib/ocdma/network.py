@@ -153,7 +153,8 @@ class Network:
         p = finite("p", p)
         if p.shape != (len(self),) or (p < 0).any():
             raise ValueError(f"p must be {len(self)} powers in watts, none below 0; received shape {p.shape}")
-        sinr_db, needed_db = 10 * np.log10(self.sinr(p)), 10 * np.log10(self._needed_sinr)
+        with np.errstate(divide="ignore"):  # a user who sends nothing is at -inf dB
+            sinr_db, needed_db = 10 * np.log10(self.sinr(p)), 10 * np.log10(self._needed_sinr)
         columns = {
             "power_mw": p * 1e3,
             "sinr_db": sinr_db,
@@ -232,7 +233,7 @@ def _per_user(name: str, value: ArrayLike, users: Sequence[str]) -> Array:
     if values.shape not in ((), (len(users),)):
         raise ValueError(f"{name} must be one number or {len(users)}, one for each user; got shape {values.shape}")
     values = finite(name, np.broadcast_to(values, len(users)))
-    for i in (values.argmin(), values.argmax()):
+    for i in (int(values.argmin()), int(values.argmax())):
         if problem := range_problem(name, values[i]):
             raise ValueError(f"{problem} for {users[i]}")
     return values

@@ -15,6 +15,8 @@ NUMBER = {
     )
     for mark, other in (".,", ",.")
 }
+# Typeset minus signs, and the full-width forms of East Asian keyboards.
+TO_ASCII = {0x2212: "-", 0x2013: "-"} | {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
 # What a file that settles nothing is taken to use. Semicolons are the delimiter where the comma is the decimal mark.
 USUAL_MARK = {";": ","}
 
@@ -38,7 +40,7 @@ def numbers(table: Table, cells: Mapping[Place, Cell], decimal: str | None) -> d
 def _value(cell: Cell, mark: str) -> float | None:
     if not isinstance(cell, str):
         return cell
-    text = cell.replace("\u2212", "-").replace("\u2013", "-").lower()
+    text = (cell if cell.isascii() else cell.translate(TO_ASCII)).lower()
     if text == "-inf":  # no coupling at all, in dB
         return -math.inf
     if not NUMBER[mark].fullmatch(text):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, finite, positive, whole
+from .._checks import Array, finite, number, positive, whole
 from .network import MAX_USERS, Network
 
 PLANCK_J_S = 6.62607015e-34
@@ -35,9 +35,10 @@ class Link:
     optical_bandwidth_hz: float = 30e9  # B_o
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            if finite(name, value).ndim:
-                raise ValueError(f"{name} must be one number, got {value!r}")
+        for name, given in vars(self).items():
+            value = vars(self)[name] = number(name, given)
+            if name.endswith("_db") and value > 300:
+                raise ValueError(f"{name} is in dB and must be at most 300, got {value!r}")
             if name.endswith(("_hz", "emission")):
                 positive(name, value)
             elif name == "leak_db" and value > 0:
@@ -114,6 +115,8 @@ def star_network(tx_km: ArrayLike, rx_km: ArrayLike, classes: ArrayLike, **overr
         values["noise_w"] = link.noise_w()
     if "gain" not in values:
         values["gain"] = link.gain(tx_km, rx_km)
+        if not values["gain"].diagonal().all():
+            raise ValueError("no light gets through fibres this long; check the units: lengths are in km, not metres")
     elif np.shape(values["gain"]) != (len(tx_km), len(tx_km)):
         raise ValueError(f"gain: expected shape {(len(tx_km), len(tx_km))}, received shape {np.shape(values['gain'])}")
     return Network(**values)

@@ -26,6 +26,7 @@ BYTE_ORDER_MARKS = {
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 Cell = str | float  # a workbook knows which cells are numbers; in a text file all are text
+Rows = dict[int, list[Cell]]
 
 
 class FileError(ValueError):
@@ -40,7 +41,7 @@ class FileError(ValueError):
 @dataclass(frozen=True)
 class Table:
     source: str  # the file and the sheet, for messages
-    rows: dict[int, list[Cell]]  # by row number, from 1; no empty row, and no empty cell at a row's end
+    rows: Rows  # by row number, from 1; no empty row, and no empty cell at a row's end
     delimiter: str | None = None
     guessed_encoding: bool = False
 
@@ -86,10 +87,20 @@ def as_name(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
+def cell_at(cells: list[Cell], column: int) -> Cell:
+    """Columns are numbered from 1."""
+    return cells[column - 1] if column <= len(cells) else ""
+
+
+def is_count(cells: list[Cell]) -> bool:
+    """Whether the cells count up from 0 or 1, as row numbers do."""
+    return any(all(as_name(cell) == str(i) for i, cell in enumerate(cells, first)) for first in (0, 1))
+
+
 def _decode(path: Path, data: bytes, encoding: str | None) -> tuple[str, bool]:
     """The text, and whether its encoding is a guess."""
     known = next((name for name, marks in BYTE_ORDER_MARKS.items() if data.startswith(marks)), encoding)
-    if known is None and b"\0" in data[:200]:  # UTF-16 has a zero beside each ASCII character
+    if known is None and data[:200].count(0) > len(data[:200]) / 5:  # UTF-16 has a zero beside each ASCII character
         known = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     for name in [known] if known else ["utf-8", "cp1252"]:
         try:
@@ -98,10 +109,12 @@ def _decode(path: Path, data: bytes, encoding: str | None) -> tuple[str, bool]:
             continue
         except LookupError:
             raise ValueError(f"encoding must be the name of a codec, such as 'cp1250', got {name!r}") from None
-        if "\0" not in text:
-            return text, not known and name == "cp1252"
+        if "\0" in text:
+            row = text.count("\n", 0, text.index("\0")) + 1
+            raise FileError.at(path, "a NUL character: the file is damaged, or is neither text nor .xlsx", row)
+        return text, not known and name == "cp1252"
     tried = known or "UTF-8 or Windows-1252"
-    raise FileError.at(path, f"not a table in {tried} text; save it as UTF-8 CSV, or pass its encoding, as in 'cp932'")
+    raise FileError.at(path, f"not a table in {tried} text; save it as UTF-8, or name its code page: encoding='cp932'")
 
 
 def _records(path: Path, text: str, delimiter: str) -> Iterator[list[str]]:
@@ -144,7 +157,7 @@ def _sheet_records(saved: Any, typed: Any) -> Iterator[list[Cell]]:
         yield [float(value) if type(value) in (int, float) else "" if value is None else str(value) for value in values]
 
 
-def _rows(source: object, records: Iterable[Iterable[Cell]]) -> dict[int, list[Cell]]:
+def _rows(source: object, records: Iterable[Iterable[Cell]]) -> Rows:
     rows, count = {}, 0
     for number, record in enumerate(records, start=1):
         cells = [cell.replace("\u200b", "").strip() if isinstance(cell, str) else cell for cell in record]

@@ -9,7 +9,7 @@ from typing import Any
 
 from .network import MAX_USERS, PER_USER, range_problem
 from .numerals import is_number, numbers
-from .tables import Cell, FileError, Table, as_name, read_tables, split
+from .tables import Cell, FileError, Rows, Table, as_name, cell_at, is_count, read_tables, split
 
 REQUIRED = ("tx_km", "rx_km", "class")
 COLUMNS = {name.replace("_", ""): name for name in (*REQUIRED, "user", *PER_USER)}
@@ -23,8 +23,6 @@ PLAUSIBLE = {
     "min_rate_bps": (1000, math.inf, "bit/s, not Gb/s"),
     "bandwidth_hz": (1000, math.inf, "Hz, not GHz"),
 }
-
-Rows = dict[int, list[Cell]]
 
 
 def read_users(path: Path, sheet: str | None, encoding: str | None, decimal: str | None) -> dict[str, Any]:
@@ -91,36 +89,44 @@ def _header_row(table: Table) -> int:
 def _columns(table: Table, top: int, rows: Rows) -> dict[str, dict[int, Cell]]:
     """The cells of each known column, by row."""
     header, columns = table.rows[top], {}
-    for row, cells in rows.items():
-        if len(cells) > len(header):
-            hint = "; a decimal comma needs semicolons between the cells" * (table.delimiter == ",")
-            raise FileError.at(table.source, f"{cells[-1]!r:.40} has no heading{hint}", row, len(cells))
-    for i, heading in enumerate(header):
-        column = {row: cells[i] if i < len(cells) else "" for row, cells in rows.items()}
+    _check_widths(table, header, rows)
+    for i, heading in enumerate(header, start=1):
+        column = {row: cell_at(cells, i) for row, cells in rows.items()}
         name = COLUMNS.get(_key(heading))
         if name in columns:
             raise FileError.at(table.source, "two columns have this heading", top, name)
         if name:
             columns[name] = column
-        elif problem := _unknown_problem(heading, [as_name(cell) for cell in column.values()]):
-            raise FileError.at(table.source, problem, top, repr(heading) if heading else i + 1)
+        elif problem := _unknown_problem(heading, list(column.values())):
+            raise FileError.at(table.source, problem, top, repr(heading) if heading else i)
     for name in REQUIRED:
         if name not in columns:
             raise FileError.at(table.source, "the header lacks this column", top, name)
     return columns
 
 
-def _unknown_problem(heading: Cell, cells: list[str]) -> str | None:
+def _check_widths(table: Table, header: list[Cell], rows: Rows) -> None:
+    """A stray delimiter pushes a row's last number past the header, or into a last column of remarks."""
+    hint = "; if a decimal comma split a number, part the cells by semicolons" * (table.delimiter == ",")
+    remarks = hint and _key(header[-1]) not in COLUMNS
+    numbers_last = [row for row, cells in rows.items() if is_number(cell_at(cells, len(header)))]
+    for row, cells in rows.items():
+        if len(cells) > len(header):
+            raise FileError.at(table.source, f"{cells[-1]!r:.40} has no heading{hint}", row, len(cells))
+    if remarks and 0 < len(numbers_last) < len(rows):
+        raise FileError.at(table.source, f"a bare number among the remarks{hint}", numbers_last[0], header[-1])
+
+
+def _unknown_problem(heading: Cell, cells: list[Cell]) -> str | None:
     """Remarks and row numbers are passed over; a column that may have been meant to count is not."""
     key = _key(heading)
     if key.startswith(("note", "comment")):
         return None
     if close := difflib.get_close_matches(key, COLUMNS, n=1, cutoff=0.7):
         return f"unknown column; did you mean {COLUMNS[close[0]]}, in that unit?"
-    counting = any(cells == [str(first + i) for i in range(len(cells))] for first in (0, 1))
-    if counting and key in ("", "unnamed0", "index", "id", "no", "row"):
+    if is_count(cells) and key in ("", "unnamed0", "index", "id", "no", "row"):
         return None
-    if any(re.match(r"\W*\d", cell) for cell in cells):
+    if any(re.match(r"\W*\d", as_name(cell)) for cell in cells):
         return f"unknown column; head it 'notes' to have it ignored. The columns are {', '.join(COLUMNS.values())}"
     return None
 

@@ -56,6 +56,11 @@ def join(groups: Iterable[Points]) -> Points:
     return Points(*(np.concatenate(column) for column in columns))
 
 
+def _is_true(answer: Any) -> bool:
+    """Only True stops a run, not whatever `file.write` or `ax.plot` happens to return through a lambda."""
+    return answer is True or answer is np.True_
+
+
 class Run:
     """One run of one solver: its random generator, its evaluations and its budget."""
 
@@ -119,6 +124,9 @@ class Run:
         return Points(u, f, c, violation)
 
     def _values(self, u: Array) -> tuple[Array, Array]:
+        if len(u) == 2 and not self.evaluations:  # one at a time, as (2, m) would pass for (m, 2)
+            (f, c), (g, d) = self._values(u[:1]), self._values(u[1:])
+            return np.vstack([f, g]), np.vstack([c, d])
         f, c = self.problem.evaluate(self.to_x(u))
         self.evaluations += len(u)
         if self._constraints not in (None, c.shape[1]):
@@ -149,7 +157,7 @@ class Run:
                         now = self._snapshot(points[points.feasible], iteration, started)
                         if history:
                             path.append(now)
-                        if callback and callback(now):
+                        if callback and _is_true(callback(now)):
                             status = "stopped"
                             break
                     if self.rationed or not self.remaining:

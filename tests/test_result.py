@@ -1,0 +1,135 @@
+"""Reading a result: its line, its table, its plot, and choosing a point."""
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from openpyxl import load_workbook
+
+import paretolib as pl
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+# Cost against delay, both minimised. The knee is the second point.
+FRONT = np.array([[1.0, 900.0], [2.0, 300.0], [5.0, 200.0], [9.0, 100.0]])
+
+
+def result(objectives=FRONT, maximize=(False, False), names=("cost (EUR)", "delay (ms)"), variable="servers"):
+    return pl.Result(
+        method="EMRP",
+        x=np.arange(len(objectives), dtype=float)[:, None],
+        objectives=np.reshape(objectives, (-1, 2)),
+        maximize=maximize,
+        names=names,
+        variable_names=(variable,),
+        status="converged",
+        evaluations=12345,
+        iterations=7,
+        seconds=0.5,
+        seed=3,
+    )
+
+
+def test_a_result_prints_as_one_line():
+    found = "EMRP: 4 points, cost (EUR) 1 to 9, delay (ms) 100 to 900"
+    assert repr(result()) == f"{found}; converged after 12,345 evaluations, seed 3"
+    assert "\n" not in repr(result(names=("cost\n(EUR)", "delay")))
+    assert "100.001 to 100.009" in repr(result(FRONT / 1000 + 100))
+
+
+@pytest.mark.parametrize("units", [(1, 1), (1e9, 1e-9), (1, -1), (-1, -1)])
+def test_the_knee_depends_on_neither_units_nor_direction(units):
+    knee = result(FRONT * units, maximize=tuple(unit < 0 for unit in units)).knee()
+    assert (knee.index, knee.x.tolist(), knee.objectives.tolist()) == (1, [1], (FRONT[1] * units).tolist())
+
+
+@pytest.mark.parametrize(
+    ("front", "index"), [([[0, 4], [1, 3], [2, 2], [4, 0]], 2), ([[0, 4], [3, 3], [4, 0]], 1), ([[1, 1]], 0)]
+)
+def test_a_front_without_a_knee_gives_its_most_balanced_point(front, index):
+    assert result(front).knee().index == index
+
+
+@pytest.mark.parametrize(
+    ("objective", "limit", "index"),
+    [(0, None, 0), (1, None, 3), ("cost", 250, 2), ("cost (EUR)", 300, 1), ("delay", 4.99, 1), (1, 1, 0)],
+)
+def test_the_best_of_one_objective_within_a_limit_on_the_other(objective, limit, index):
+    assert result().best(objective, limit=limit).index == index
+
+
+def test_a_limit_on_a_maximised_objective_is_a_floor():
+    choice = result([[1, 10], [2, 30], [5, 40]], (False, True), ("cost", "yield")).best("cost", limit=25)
+    assert repr(choice) == "cost = 2, yield = 30"
+
+
+@pytest.mark.parametrize(
+    ("objective", "limit", "message"),
+    [
+        ("cost", 50, r"no point meets limit=50: the best delay \(ms\) is 100"),
+        ("price", None, "objective must be 0, 1 or one of"),
+        (2, None, "objective must be"),
+        (0, np.nan, "limit must be finite"),
+        (0, (1, 2), "limit must be one number"),
+    ],
+)
+def test_an_impossible_choice_is_explained(objective, limit, message):
+    with pytest.raises(ValueError, match=message):
+        result().best(objective, limit=limit)
+
+
+def test_an_empty_front_has_a_table_and_a_plot_but_no_choice():
+    empty = result([])
+    assert empty.to_frame().shape == (0, 3)
+    assert empty.plot(ax=Figure().subplots()).lines[0].get_xydata().shape == (0, 2)
+    with pytest.raises(ValueError, match="the front is empty"):
+        empty.knee()
+
+
+def test_names_reach_the_table_and_the_plot():
+    names = {"names": ("area", "rest"), "variable_names": ["side"]}
+    found = pl.emrp(pl.Problem(lambda x: (x[0] ** 2, 1 - x[0]), 0, 1, maximize=True, **names), seed=1, draws=5)
+    frame, ax = found.to_frame(), found.plot(ax=Figure().subplots())
+    assert list(frame) == ["area", "rest", "side"]
+    assert np.array_equal(frame, np.hstack([found.objectives, found.x]))
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("area", "rest")
+    assert np.array_equal(ax.lines[0].get_xydata(), found.objectives)
+
+
+def test_names_stay_text_in_a_plot():
+    figure = Figure()
+    ax = result(names=("US$ per $^", r"$\nonsense$")).plot(ax=figure.subplots(), label="_draft $_$")
+    figure.draw_without_rendering()  # any of the three would fail as mathematics
+    assert ax.get_xlabel() == r"US\$ per \$^"
+    assert [text.get_text().strip() for text in ax.get_legend().get_texts()] == [r"_draft \$_\$"]
+
+
+def test_names_stay_text_in_a_spreadsheet(tmp_path):
+    network = pl.ocdma.paper_network(4, users=["=1+1", "+A1", "@home", "a=b"])
+    network.user_table(network.p_max_w).to_excel(tmp_path / "users.xlsx", index=False)
+    names = next(load_workbook(tmp_path / "users.xlsx").active.iter_cols(min_row=2))
+    assert [cell.value for cell in names] == ["'=1+1", "'+A1", "'@home", "a=b"]
+    assert {cell.data_type for cell in names} == {"s"}
+    assert list(result(names=("=1+1", "-loss"), variable=" =B2").to_frame()) == ["'=1+1", "'-loss", "' =B2"]
+
+
+def test_the_user_table_by_hand():
+    values = {"gain": [[1, 0.1], [0.2, 1]], "code_length": 100, "noise_w": 1e-3, "sinr_target_db": 20}
+    network = pl.ocdma.paper_network(2, ber=np.exp(-1.5) / 5, min_rate_bps=[0, 80e9], **values)  # theta is 1
+    table = network.user_table([0.02, 0.01])
+    sinr, needed = np.array([1000, 200]), np.array([100, 2**8 - 1])
+    assert table["user"].tolist() == ["user 1", "user 2"]
+    assert table["power_mw"].tolist() == pytest.approx([20, 10])
+    assert table["sinr_db"].tolist() == pytest.approx(10 * np.log10(sinr))
+    assert table["rate_gbps"].tolist() == pytest.approx(10 * np.log2(1 + sinr))
+    assert table["margin_db"].tolist() == pytest.approx(10 * np.log10(sinr / needed))
+    assert network.user_table([0, 0.01])["margin_db"][0] == -np.inf
+
+
+def test_a_chosen_point_serves_every_user():
+    network = pl.ocdma.crowded_network(8)
+    knee = pl.emrp(network.problem(), seed=1, max_evaluations=5000).knee()
+    table = network.user_table(knee.x)
+    assert table["margin_db"].min() >= 0
+    assert table["rate_gbps"].sum() / 10 == pytest.approx(knee.objectives[0])
+    with pytest.raises(ValueError, match="p must be 8 powers"):
+        network.user_table(knee.objectives)
