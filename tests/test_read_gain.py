@@ -78,7 +78,8 @@ def test_decibels(read):
 
 
 HUGE_NPY = saved(np.lib.format.write_array_header_1_0, {"descr": "<f8", "fortran_order": False, "shape": (10**6,) * 2})
-HUGE_MAT = saved(savemat, {"G": GAIN}).replace(struct.pack("=ii", 3, 3), struct.pack("=ii", 10**6, 10**6))
+MAT = saved(savemat, {"G": GAIN})
+HUGE_MAT = MAT.replace(struct.pack("=ii", 3, 3), struct.pack("=ii", 10**6, 10**6))
 REFUSED = {
     "few rows.csv": (TEXT.split("\n", 1)[1], "row 2: 3 users need 3 rows and 3 columns .* 2 rows"),
     "four by four.csv": (saved(np.savetxt, np.eye(4)), "row 4: 3 users need .* 4 rows"),
@@ -98,7 +99,10 @@ REFUSED = {
     "complex.mat": (saved(savemat, {"G": GAIN * 1j}), "real numbers, not complex"),
     "small.mat": (saved(savemat, {"G": np.eye(2)}), r"3 rows and 3 columns, .*'G': \(2, 2\)"),
     "huge.mat": (HUGE_MAT, r"'G': \(1000000, 1000000\)"),
-    "cut.mat": (saved(savemat, {"G": GAIN})[:-9], "cannot be read as a MATLAB file"),
+    "cut.mat": (MAT[:-9], "cannot be read as a MATLAB file"),
+    "damaged.mat": (MAT.replace(struct.pack("=ii", 9, 72), struct.pack("=ii", 0, 72)), "unknown type"),
+    "overlong.mat": (MAT.replace(struct.pack("=ii", 9, 72), struct.pack("=ii", 9, 2**31 - 8)), "ends too soon"),
+    "bad sparse.mat": (SAME["sparse.mat"].replace(struct.pack("=3i", 3, 6, 8), struct.pack("=3i", 3, 6, 0)), "order"),
     "hdf5.mat": (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM", "v7.3.*'-v7'"),
 }
 

@@ -140,6 +140,7 @@ REFUSED = {
     "date": (workbook(links=[*ROWS, ["Dock", date(2031, 1, 13), 2, 1]]), "sheet 'links', row 5, column tx_km: '2031"),
     "formulas never computed": (workbook(links=[*ROWS, ["=A2", "=B2", "=C2", "=D2"]]), "row 5, .*no saved value"),
     "too many users": ("tx_km,rx_km,class\n" + "1,2,3\n" * 5001, "5,001 rows .* limit of 5,000 users"),
+    "far too many users": ("tx_km,rx_km,class\n" + "1,2,3\n" * 100_000, "row 5201: .* limit of 5,000 users"),
     "too many cells": (CLEAN + "," * 2_000_000, "limit of 1,100,000 cells"),
 }
 

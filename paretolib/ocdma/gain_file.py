@@ -2,8 +2,6 @@
 
 import io
 import os
-import struct
-import zlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -12,10 +10,10 @@ import numpy as np
 
 from .._checks import Array, unmasked
 from .gain_table import table_matrix, user_order
+from .matlab import mat_matrix
 from .tables import FileError, read_bytes, reading
 
 MAX_MATRIX_BYTES = 250_000_000  # as stored, and for a MATLAB file also unpacked; 5,000 users take 200 MB
-MATLAB_NUMBERS = ("double", "single", "sparse", "int", "uint")
 
 
 def read_gain(
@@ -29,7 +27,7 @@ def read_gain(
     if path.suffix.lower() == ".npy":
         return _linear(path, _npy(path, count), count, unit)
     if path.suffix.lower() == ".mat":
-        return _linear(path, _mat(path, count, name), count, unit)
+        return _linear(path, mat_matrix(path, count, name, MAX_MATRIX_BYTES), count, unit)
     matrix, rows, columns = table_matrix(path, users, name, encoding, decimal)
     return _linear(path, matrix, count, unit, (rows, columns))
 
@@ -57,45 +55,6 @@ def _npy(path: Path, count: int) -> Any:
             raise FileError.at(path, f"the matrix must hold real numbers, not {dtype}")
         file.seek(0)
         return npy.read_array(file, allow_pickle=False)
-
-
-def _mat(path: Path, count: int, name: str | None) -> Any:
-    from scipy.io import loadmat, whosmat
-
-    data = read_bytes(path, MAX_MATRIX_BYTES)
-    if data.startswith((b"MATLAB 7.3", b"\x89HDF", b"# Created by Octave")):
-        raise FileError.at(path, "MATLAB v7.3 and Octave's own formats are not read; use save('gain.mat', 'G', '-v7')")
-    with reading(path, "a MATLAB file"):
-        if _unpacks_past_limit(data):
-            raise FileError.at(path, f"the file unpacks to more than the limit of {MAX_MATRIX_BYTES // 10**6} MB")
-        shapes = {key: shape for key, shape, kind in whosmat(io.BytesIO(data)) if kind.startswith(MATLAB_NUMBERS)}
-        fitting = [key for key, shape in shapes.items() if shape == (count, count) and name in (None, key)]
-        if len(fitting) > 1:
-            raise FileError.at(path, f"{fitting} could each be the gain; choose one, as in gain_name={fitting[0]!r}")
-        if not fitting:
-            wanted = f"matrix{f' {name!r}' if name else ''} of {count} rows and {count} columns"
-            raise FileError.at(path, f"{count} users need a {wanted}, but the numeric variables are {shapes}")
-        matrix = loadmat(io.BytesIO(data), variable_names=fitting)[fitting[0]]
-        if isinstance(matrix, np.ndarray):
-            return matrix
-        matrix = matrix.tocsc()
-        matrix.check_format()
-        return matrix.toarray()
-
-
-def _unpacks_past_limit(data: bytes) -> bool:
-    """Measure a MATLAB file's compressed variables piece by piece, keeping none."""
-    order = {b"IM": "<", b"MI": ">"}.get(data[126:128])  # a version 4 file has neither, and no compression
-    start, total = 128, 0
-    while order and start + 8 <= len(data):
-        kind, size = struct.unpack_from(f"{order}II", data, start)
-        start, packed = start + 8 + size, memoryview(data)[start + 8 : start + 8 + size]
-        unpacker = zlib.decompressobj()
-        for i in range(0, len(packed) if kind == 15 else 0, 4096):  # 15 is miCOMPRESSED
-            total += len(unpacker.decompress(packed[i : i + 4096]))
-            if total > MAX_MATRIX_BYTES:
-                return True
-    return False
 
 
 def _linear(

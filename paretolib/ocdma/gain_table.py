@@ -21,14 +21,15 @@ def table_matrix(
     size = f"{count} users need {count} rows and {count} columns of numbers"
     if len(body) != count:
         raise FileError.at(table.source, f"{size}, but there are {len(body)} rows", max(body))
-    columns = sorted({i for cells in body.values() for i, cell in enumerate(cells, start=1) if is_number(cell)})
+    filled = sorted({i for cells in body.values() for i, cell in enumerate(cells, start=1) if cell != ""})
+    columns = [i for i in filled if any(is_number(cell_at(cells, i)) for cells in body.values())]
     left = [cell_at(cells, columns[0]) for cells in body.values()]
     if len(columns) == count + 1 and _are_labels(left, users):
         del columns[0]
     if len(columns) != count:
         row = max(body, key=lambda row: len(body[row]))
         raise FileError.at(table.source, f"{size}, but there are {len(columns)} columns", row, columns[-1])
-    others = sorted({i for cells in body.values() for i, cell in enumerate(cells, 1) if cell != ""} - set(columns))
+    others = sorted(set(filled) - set(columns))
     orders = (user_order(table.source, [cell_at(cells, i) for cells in body.values()], users) for i in others)
     down = next(filter(None, orders), [])
     # R leaves out the corner, so that the labels do not stand above their columns.

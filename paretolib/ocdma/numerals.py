@@ -15,6 +15,7 @@ NUMBER = {
     )
     for mark, other in (".,", ",.")
 }
+TO_PYTHON = {mark: str.maketrans(mark, ".", f"{other}'\u2019") for mark, other in (".,", ",.")}
 # Typeset minus signs, and the full-width forms of East Asian keyboards.
 TO_ASCII = {0x2212: "-", 0x2013: "-"} | {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
 # What a file that settles nothing is taken to use. Semicolons are the delimiter where the comma is the decimal mark.
@@ -45,7 +46,7 @@ def _value(cell: Cell, mark: str) -> float | None:
         return -math.inf
     if not NUMBER[mark].fullmatch(text):
         return None
-    return float(re.sub(rf"[^\de+{mark}-]", "", text).replace(mark, "."))
+    return float("".join(text.split()).translate(TO_PYTHON[mark]))
 
 
 def _decimal_mark(table: Table, cells: Mapping[Place, Cell]) -> str:

@@ -13,9 +13,12 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from .network import MAX_USERS
+
 MAX_TABLE_BYTES = 30_000_000  # as stored, and for a workbook also unpacked
 MAX_CELLS = 1_100_000  # empty ones included; enough for the gain matrix of 1,000 users
-MAX_ROWS = 2**20  # as in Excel
+MAX_ROWS = 2**20  # empty ones included, as in Excel
+MAX_TITLE_ROWS = 200
 
 # UTF-32 comes first, as one of its marks begins with one of UTF-16's.
 BYTE_ORDER_MARKS = {
@@ -74,8 +77,9 @@ def read_tables(path: Path, encoding: str | None, choose_delimiter: Callable[[li
         with reading(path, "an .xlsx workbook"):
             return _sheets(path, data)
     text, guessed = _decode(path, data, encoding)
-    text = re.sub("\r*\n|[\r\x85\u2028\u2029]", "\n", text).replace("\ufeff", "").rstrip("\x1a")
-    delimiter = choose_delimiter([line[1][:4000] for line in islice(re.finditer(r"(\S.*)", text), 200)])
+    text = re.sub("\r{1,2}\n|[\r\x85\u2028\u2029]", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+    first_lines = islice(re.finditer(r"\S.*", text), MAX_TITLE_ROWS)
+    delimiter = choose_delimiter([line[0][:4000] for line in first_lines])
     return {"": Table(str(path), _rows(path, _records(path, text, delimiter)), delimiter, guessed)}
 
 
@@ -118,7 +122,7 @@ def _decode(path: Path, data: bytes, encoding: str | None) -> tuple[str, bool]:
 
 
 def _records(path: Path, text: str, delimiter: str) -> Iterator[list[str]]:
-    if text.count(delimiter) > MAX_CELLS * (4 if delimiter == " " else 1):
+    if text.count(delimiter) > MAX_CELLS * (4 if delimiter == " " else 1) or text.count("\n") > MAX_ROWS:
         raise _too_many_cells(path)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     two_numbers = re.compile(rf"\d *{re.escape(delimiter)} *\d")
@@ -168,6 +172,8 @@ def _rows(source: object, records: Iterable[Iterable[Cell]]) -> Rows:
             cells.pop()
         if cells:
             rows[number] = cells
+        if len(rows) > MAX_USERS + MAX_TITLE_ROWS:
+            raise FileError.at(source, f"the table has more rows than the limit of {MAX_USERS:,} users", number)
     return rows
 
 
