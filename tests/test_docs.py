@@ -1,0 +1,45 @@
+"""The reference page: its examples run, and it names all that is public."""
+
+import doctest
+import inspect
+import re
+from pathlib import Path
+
+import pytest
+
+import paretolib as pl
+from paretolib.ocdma.star import OVERRIDES
+
+ROOT = Path(__file__).resolve().parent.parent
+PAGE = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+PROSE = re.sub(r"```.*?```", "", PAGE, flags=re.DOTALL)
+NAMED = set(re.findall(r"\w+", " ".join(re.findall(r"`(.*?)`", PROSE))))
+PUBLIC = {name: getattr(module, name) for module in (pl, pl.ocdma) for name in module.__all__}
+
+
+def test_the_examples_run(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    examples = doctest.DocTestParser().get_doctest(PAGE, {}, "reference.md", None, 0)
+    failed, attempted = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS).run(examples)
+    assert (failed, attempted) == (0, PAGE.count(">>> "))
+
+
+def test_the_example_table_is_read(tmp_path):
+    (table,) = re.findall(r"```csv\n(.*?)```", PAGE, flags=re.DOTALL)
+    (tmp_path / "users.csv").write_text(table)
+    assert pl.ocdma.read_network(tmp_path / "users.csv").p_max_w.tolist() == [0.02, 0.05]
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_public_name_is_listed_with_its_arguments_and_methods(name):
+    thing, wanted = PUBLIC[name], {name}
+    if inspect.isfunction(thing) or name in ("Problem", "Result", "Network"):
+        arguments = inspect.signature(thing).parameters.values()
+        wanted |= {argument.name for argument in arguments if argument.kind != argument.VAR_KEYWORD}
+    if inspect.isclass(thing):
+        wanted |= {member for member in vars(thing) if not member.startswith("_")}
+    assert wanted - NAMED == set()
+
+
+def test_every_override_is_listed():
+    assert set(OVERRIDES) - NAMED == set()
