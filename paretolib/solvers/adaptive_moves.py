@@ -1,0 +1,184 @@
+"""What `adaptive_emrp` remembers, and its six moves. A move evaluates some new points and returns them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import Array
+from .adaptive_climb import climb
+from .run import Points, Run, join
+from .sampling import spread
+
+BATCH = 40  # the points that a move tries at once, and the number of roamers
+TILT = np.array([[1.0, 1e-3], [1e-3, 1.0]])  # each objective with a trace of the other, so that no gain is ignored
+
+
+class Search:
+    """The front so far, by rising first objective; the roamers, which it may dominate; and the units of both."""
+
+    def __init__(self, run: Run, size: int) -> None:
+        self.run, self.rng, self.size = run, run.rng, size
+        self.roamers = run.evaluate(run.rng.random((BATCH, run.n)))
+        usable = self.roamers[self.roamers.violation < np.inf]
+        self.span, self.scale = (spread(v) if len(v) else np.ones(v.shape[1]) for v in (usable.f, usable.c))
+        self.front, self.closest = self.roamers[:0], self.roamers[0]  # `closest` stands in while there is no front
+        self.climbs = self.scans = 0
+        self.admit(self.roamers)
+
+    def admit(self, new: Points) -> None:
+        front = join([self.front, new]).front()
+        if not len(front):
+            tried = join([new, self.closest])
+            self.closest = tried[self.miss(tried).argmin()]
+        elif len(front) > 1:
+            self.span = np.abs(front.f[-1] - front.f[0])
+        self.front = front[thin(front.f / self.span, self.size)] if len(front) > self.size else front
+
+    def miss(self, points: Points) -> Array:
+        """The violation, with each constraint on its own scale."""
+        return np.where(points.violation < np.inf, np.maximum(points.c, 0.0) @ (1 / self.scale), np.inf)
+
+    def height(self, points: Points, aim: Array) -> Array:
+        """By how much each point beats `aim` in both objectives; minus infinity if it is infeasible."""
+        return np.where(points.feasible, ((points.f - aim) / self.span @ TILT).min(axis=1), -np.inf)
+
+    def parents(self, count: int) -> Points:
+        """Random points of the front, its ends most often."""
+        if not len(self.front):
+            return self.closest[np.zeros(count, dtype=int)]
+        places = self.rng.uniform(-0.12, 1.12, count) * len(self.front)
+        return self.front[places.clip(0, len(self.front) - 1).astype(int)]
+
+    def gaps(self, count: int) -> NDArray[np.intp]:
+        """Gaps between neighbours on the front, each in proportion to the hypervolume that it could hold."""
+        total = np.cumsum(np.abs(np.diff(self.front.f, axis=0) / self.span).prod(axis=1))
+        return np.searchsorted(total, (np.arange(count) + self.rng.random()) / count * total[-1])
+
+
+def ascend(search: Search) -> Points:
+    """One climb: a seeker's, up one objective from an end of the front, or a walker's, up both from a gap."""
+    run, rng, front = search.run, search.rng, search.front
+    if not len(front):
+        return restore(search, search.closest if rng.random() < 0.5 else search.roamers[rng.integers(BATCH)])
+    search.climbs += 1
+    opening = search.climbs <= 3  # both seekers and then a walker
+    if len(front) == 1 or (search.climbs <= 2 if opening else rng.random() < 0.4):
+        end = search.climbs % 2 if opening else int(rng.integers(2))
+        start, aim, tilt, restart = front[end - 1], front.f[end - 1], TILT[:, [end]], 0.6
+    else:
+        sides = front[search.gaps(1)[0] + np.arange(2)]
+        start, aim, tilt, restart = run.evaluate(sides.u.mean(axis=0)[None]), sides.f.mean(axis=0), TILT, 0.15
+        if not start.feasible[0]:
+            start = sides[rng.integers(2)]
+    if not opening and rng.random() < restart:  # another piece of the front may lie above another start
+        start = search.roamers[rng.integers(BATCH)] if rng.random() < 0.5 else run.evaluate(rng.random((1, run.n)))
+    if not (start := restore(search, start)).feasible[0]:
+        return start
+    return climb(run, start, lambda p: np.hstack([(p.f - aim) / search.span @ tilt, -p.c / search.scale]), len(tilt.T))
+
+
+def restore(search: Search, point: Points) -> Points:
+    """Climb from an infeasible point until the constraint that it misses most is met."""
+    if point.violation[0] == np.inf:  # no value, so no slope: try elsewhere
+        return search.run.evaluate(search.rng.random((1, search.run.n)))
+    if point.feasible[0]:
+        return point
+    return climb(search.run, point, lambda p: -p.c / search.scale, len(search.scale))[-1]
+
+
+def fill(search: Search) -> Points:
+    """Points on the line between two neighbours on the front, and one beyond each end."""
+    u, rng = search.front.u, search.rng
+    if len(u) < 2:
+        return jump(search)
+    gaps = search.gaps(min(BATCH, 4 * len(u)))
+    along = rng.uniform(0.1, 0.9, len(gaps))
+    beyond = 10 ** rng.uniform(-0.5, 1.0)
+    gaps[:2], along[:2] = (0, len(u) - 2), (-beyond, 1 + beyond)
+    return search.run.evaluate(u[gaps] + along[:, None] * (u[gaps + 1] - u[gaps]))
+
+
+def jump(search: Search) -> Points:
+    """Points of the front with one variable changed: by a step of any size, or to anywhere, a bound included."""
+    u, rng = search.parents(BATCH).u, search.rng
+    changed = np.arange(BATCH), rng.integers(search.run.n, size=BATCH)
+    near = u[changed] + rng.standard_normal(BATCH) * 10 ** rng.uniform(-3, 0, BATCH)
+    u[changed] = np.where(rng.random(BATCH) < 0.3, rng.uniform(-0.25, 1.25, BATCH), near)
+    return search.run.evaluate(u)
+
+
+def scan(search: Search) -> Points:
+    """Search one variable's whole range for the best of its peaks, and offer that value to the rest of the front."""
+    start, variable = search.parents(1), search.scans % search.run.n
+    search.scans += 1
+
+    def height(points: Points) -> Array:
+        return search.height(points, start.f) if start.feasible[0] else -search.miss(points)
+
+    def changed(u: Array, values: Array) -> Points:
+        return search.run.evaluate(np.where(np.arange(search.run.n) == variable, values[:, None], u))
+
+    line = join([start, changed(start.u, (np.arange(-1, BATCH + 1) + search.rng.random()) / BATCH)])
+    for count in (12, 8, 4, 2):
+        x, rows = np.unique(line.u[:, variable], return_index=True)
+        if not len(tops := summits(x, height(line)[rows], count)):
+            break
+        line = join([line, changed(start.u, tops)])
+    if (best := height(line).argmax()) and len(search.front) > 1:
+        others = np.unique(np.linspace(0, len(search.front) - 1, 8).astype(int))
+        line = join([line, changed(search.front.u[others], line.u[best, [variable]])])
+    return line
+
+
+def summits(x: Array, y: Array, count: int) -> Array:
+    """Where a parabola puts the top of each of the `count` highest peaks of y(x); at a cliff, halfway to it."""
+    peaks = 1 + np.flatnonzero((y[1:-1] > y[:-2]) & (y[1:-1] >= y[2:]))
+    i = peaks[np.argsort(-y[peaks], kind="stable")[:count]]
+    left, right, rise, fall = x[i - 1] - x[i], x[i + 1] - x[i], y[i] - y[i - 1], y[i] - y[i + 1]
+    shift = (rise * right**2 - fall * left**2) / (2 * (rise * right - fall * left))
+    return x[i] + np.where(np.isfinite(shift), shift, np.where(right > -left, right, left) / 2)
+
+
+def mix(search: Search) -> Points:
+    """Points of the front that take some variables from another, or move by the difference between two others."""
+    rng = search.rng
+    own, b, c = search.parents(3 * BATCH).u.reshape(3, BATCH, -1)
+    if len(search.front) < 2:
+        b, c = (search.roamers.u[rng.permutation(BATCH)] for _ in range(2))
+    copies = rng.random((BATCH, 1)) < 0.5
+    donors = np.where(copies, b, own + rng.uniform(0.1, 1.0, (BATCH, 1)) * (b - c))
+    return search.run.evaluate(cross(rng, own, donors, rng.random((BATCH, 1)) * np.where(copies, 0.8, 1.5)))
+
+
+def roam(search: Search) -> Points:
+    """Differential evolution of the roamers. Each gives way only to its own child, so they stay apart for long."""
+    old, rng, front = search.roamers, search.rng, search.front
+    a, b, c = (old.u[rng.permutation(BATCH)] for _ in range(3))
+    a = np.where(rng.random((BATCH, 1)) < 0.15, search.parents(BATCH).u, a)
+    donors = a + rng.uniform(0.3, 0.9, (BATCH, 1)) * (b - c)
+    new = search.run.evaluate(cross(rng, old.u, donors, np.where(rng.random((BATCH, 1)) < 0.5, 0.1, 0.9)))
+    better = search.miss(new) <= search.miss(old)
+    if len(front):  # each roamer aims at its own place along the front, or past an end
+        aims = front.f[0] + np.linspace(-0.2, 1.2, BATCH)[:, None] * (front.f[-1] - front.f[0])
+        better &= search.height(new, aims) >= search.height(old, aims)
+    search.roamers = join([old, new])[np.arange(BATCH) + BATCH * better]
+    return new
+
+
+def cross(rng: np.random.Generator, own: Array, donors: Array, chance: Array) -> Array:
+    """Each row takes each variable from its donor with its `chance`, and one at least."""
+    draws = rng.random(own.shape)
+    return np.where(draws <= np.maximum(chance, draws.min(axis=1, keepdims=True)), donors, own)
+
+
+def thin(f: Array, size: int) -> NDArray[np.intp]:
+    """The `size` rows of a sorted front that remain when those that add the least hypervolume go. The ends stay."""
+    rows = np.arange(len(f))
+    while (excess := len(rows) - size) > 0:
+        x, y = f[rows].T
+        rank = np.full(len(rows), len(rows))
+        rank[1 + ((x[1:-1] - x[:-2]) * (y[1:-1] - y[2:])).argsort(kind="stable")] = np.arange(len(rows) - 2)
+        # Dropping a point raises what its neighbours add, so of two neighbours only the lesser goes in one round.
+        kept = np.ones(len(rows), dtype=bool)
+        kept[1:-1] = rank[1:-1] >= np.minimum(np.minimum(rank[:-2], rank[2:]), excess)
+        rows = rows[kept]
+    return rows
