@@ -7,15 +7,15 @@ import numpy as np
 from .._checks import Array, whole
 from ..problem import Problem
 from ..result import Result
-from .adaptive_moves import Search, ascend, fill, jump, mix, roam, scan
+from .adaptive_moves import Search, ascend, fill, mix, roam, scan
 from .run import Callback, Points, Run
 from .sampling import spread
 
 Move = Callable[[Search], Points]
 
 METHOD = "adaptive EMRP (ours)"
-MOVES = (fill, mix, jump, scan, roam, ascend)
-FLOOR = 0.12  # keeps a move that gains nothing in play, at 7 % of the evaluations
+MOVES = (fill, mix, scan, roam, ascend)
+FLOOR = 0.12  # keeps a move that gains nothing in play, at 7.5 % of the evaluations
 
 
 def adaptive_emrp(
@@ -29,7 +29,7 @@ def adaptive_emrp(
     points: int = 100,
     patience: int | None = None,
 ) -> Result:
-    """Our solver, not the paper's: EMRP's points climb on local models, and share the budget with five other moves.
+    """Our solver, not the paper's: EMRP's points climb on local models, and share the budget with four other moves.
 
     points: the most points returned; those that add the least hypervolume are dropped.
     patience: the run has converged when this many evaluations add less than 0.01 % to the hypervolume; 10,000 by

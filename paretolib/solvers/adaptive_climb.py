@@ -28,7 +28,7 @@ class Model:
 
 
 def climb(run: Run, point: Points, values: Values, goals: int) -> Points:
-    """The path from `point` up the least of the first `goals` values. From an infeasible one, it ends once feasible."""
+    """Move `point` up the least of the first `goals` values. An infeasible one stops as soon as it is feasible."""
     feasible = point.feasible[0]
 
     def height(points: Points) -> Array:
@@ -42,13 +42,13 @@ def climb(run: Run, point: Points, values: Values, goals: int) -> Points:
 
     moving = run.rng.permutation(run.n)[:MODEL_VARIABLES]
     width, radius = 10 ** run.rng.uniform(-3.5, -0.7), 1.0  # wide probes see across steps and ripples
-    path, stalls, heights = [point], 0, [height(point)[0]]
+    stalls, heights = 0, [height(point)[0]]
     start = values(point)[0]
     weights = ((np.arange(len(start)) < goals) & (feasible | (start < 0))).astype(float)
     weights /= max(weights.sum(), 1.0)
     secants: list[Secant] = []
     last: Secant | None = None
-    while stalls < 2 and len(path) <= 30 and run.remaining and point.feasible[0] == feasible:
+    while stalls < 2 and len(heights) <= 30 and run.remaining and point.feasible[0] == feasible:
         model = fit(run, point, values, moving, width, radius)
         if last is not None:
             secants.append((last[0], (last[1] - model.slope) @ weights))
@@ -62,16 +62,15 @@ def climb(run: Run, point: Points, values: Values, goals: int) -> Points:
         reached = height(trials)
         gain = reached.max() - heights[-1]
         if gain > 0:
-            point = trials[reached.argmax()]
-            last = (point.u - path[-1].u)[0, moving], model.slope
+            before, point = point, trials[reached.argmax()]
+            last = (point.u - before.u)[0, moving], model.slope
             moved = np.abs(last[0]).max()
             width, radius = max(min(width, moved / 4), 1e-7), min(max(radius / 2, 3 * moved), 1.0)
-            path.append(point)
             heights.append(reached.max())
         else:
             last, secants, width, radius = None, [], max(width / 10, 1e-7), radius / 10
         stalls += not gain > max(1e-4 * feasible, 0.01 * (heights[-1] - heights[0]))
-    return join(path)
+    return point
 
 
 def fit(run: Run, point: Points, values: Values, moving: NDArray[np.int64], width: float, radius: float) -> Model:

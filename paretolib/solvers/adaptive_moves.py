@@ -1,4 +1,4 @@
-"""What `adaptive_emrp` remembers, and its six moves. A move evaluates some new points and returns them."""
+"""What `adaptive_emrp` remembers, and its five moves. A move evaluates some new points and returns them."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,7 +50,8 @@ class Search:
 
     def gaps(self, count: int) -> NDArray[np.intp]:
         """Gaps between neighbours on the front, each in proportion to the hypervolume that it could hold."""
-        total = np.cumsum(np.abs(np.diff(self.front.f, axis=0) / self.span).prod(axis=1))
+        room = np.abs(np.diff(self.front.f, axis=0) / self.span).prod(axis=1)
+        total = np.cumsum(room)
         return np.searchsorted(total, (np.arange(count) + self.rng.random()) / count * total[-1])
 
 
@@ -82,28 +83,23 @@ def restore(search: Search, point: Points) -> Points:
         return search.run.evaluate(search.rng.random((1, search.run.n)))
     if point.feasible[0]:
         return point
-    return climb(search.run, point, lambda p: -p.c / search.scale, len(search.scale))[-1]
+    return climb(search.run, point, lambda p: -p.c / search.scale, len(search.scale))
 
 
 def fill(search: Search) -> Points:
-    """Points on the line between two neighbours on the front, and one beyond each end."""
+    """Points on lines across the gaps of the front, and one beyond each end."""
     u, rng = search.front.u, search.rng
     if len(u) < 2:
-        return jump(search)
+        return scan(search)
     gaps = search.gaps(min(BATCH, 4 * len(u)))
     along = rng.uniform(0.1, 0.9, len(gaps))
     beyond = 10 ** rng.uniform(-0.5, 1.0)
     gaps[:2], along[:2] = (0, len(u) - 2), (-beyond, 1 + beyond)
-    return search.run.evaluate(u[gaps] + along[:, None] * (u[gaps + 1] - u[gaps]))
-
-
-def jump(search: Search) -> Points:
-    """Points of the front with one variable changed: by a step of any size, or to anywhere, a bound included."""
-    u, rng = search.parents(BATCH).u, search.rng
-    changed = np.arange(BATCH), rng.integers(search.run.n, size=BATCH)
-    near = u[changed] + rng.standard_normal(BATCH) * 10 ** rng.uniform(-3, 0, BATCH)
-    u[changed] = np.where(rng.random(BATCH) < 0.3, rng.uniform(-0.25, 1.25, BATCH), near)
-    return search.run.evaluate(u)
+    # Some lines start further out, as a neighbour may lag behind the rest of the front.
+    reach = (len(u) ** rng.random((2, len(gaps))) * (rng.random(len(gaps)) < 0.3)).astype(int)
+    reach[:, :2] = 0
+    left, right = u[np.maximum(gaps - reach[0], 0)], u[np.minimum(gaps + 1 + reach[1], len(u) - 1)]
+    return search.run.evaluate(left + along[:, None] * (right - left))
 
 
 def scan(search: Search) -> Points:
