@@ -2,6 +2,7 @@
 
 import io
 import os
+from base64 import b64encode
 from pathlib import Path
 from typing import Any
 
@@ -49,6 +50,11 @@ class Output:
         show(figure, alt=name.replace("_", " "))
         display(Markdown(f"<small>`{name}`: {digest(data, digits)}</small>"))
 
+    def animation(self, name: str, gif: bytes) -> None:
+        """Play a GIF and save it. It is shown as a PNG: every viewer takes that type, and browsers go by the bytes."""
+        self.file(f"{name}.gif", gif)
+        display({"image/png": b64encode(gif).decode(), "text/plain": f"<animation {name}>"}, raw=True)
+
     def table(self, name: str, data: pd.DataFrame) -> None:
         """Save NAME.csv."""
         self.file(f"{name}.csv", data.to_csv(index=False, float_format="%.10g", lineterminator="\n").encode())
@@ -81,6 +87,7 @@ def show(figure: Figure, alt: str) -> None:
 
 def digest(data: pd.DataFrame, digits: int) -> str:
     """The number of rows and the mean of each column of floats. Columns of times, named *seconds*, are left out."""
-    numbers = data.select_dtypes("float").replace([np.inf, -np.inf], np.nan).mean()
+    floats = data.select_dtypes("float").replace([np.inf, -np.inf], np.nan)
+    numbers = floats.mean().mask(floats.mean().abs() < 1e-9 * floats.abs().max(), 0.0)  # rounding noise is no data
     means = [f"{name} {mean:.{digits}g}" for name, mean in numbers.items() if "seconds" not in str(name)]
     return f"{len(data)} rows of data" + (f"; means: {', '.join(means)}" if means else "")

@@ -7,6 +7,7 @@ from .result import Result
 from .solvers.adaptive import adaptive_emrp
 from .solvers.evolution import emrp, eorp
 from .solvers.weighted_sum import ws_hc, ws_pso
+from .studies import study
 
 __all__ = [
     "Problem",
@@ -17,6 +18,7 @@ __all__ = [
     "hypervolume",
     "hypervolume_share",
     "ocdma",
+    "study",
     "ws_hc",
     "ws_pso",
 ]

@@ -124,12 +124,10 @@ class Network:
             held &= ~released
         if (short := p > self.p_max_w).any():
             i = int(np.argmax(p / self.p_max_w))
-            far = bool(p[i] > 10 * self.p_max_w[i])
+            hint = "; check the units: lengths are in km, not metres, and powers in watts"
             raise UnservableError(
                 f"{self.users[i]} needs {p[i] * 1e3:.4g} mW, more than p_max = {self.p_max_w[i] * 1e3:.4g} mW "
-                f"({short.sum()} of {len(self)} users fall short)"
-                + "; check the units: lengths are in km, not metres, and powers in watts"
-                * far
+                f"({short.sum()} of {len(self)} users fall short){hint if p[i] > 10 * self.p_max_w[i] else ''}"
             )
         return p.astype(float)
 

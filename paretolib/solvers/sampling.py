@@ -8,6 +8,8 @@ import numpy as np
 from .._checks import Array, positive, whole
 from .run import Points, Run, join
 
+RADIUS = 0.016  # by default, as a fraction of the unit box's diagonal
+
 Score = Callable[[Points], Array]  # a number for each point; higher is better
 
 
@@ -38,7 +40,7 @@ def trust_region(run: Run, radius: float | None, neighbours: int | None) -> Trus
     """Fill in the defaults, which give the cost that the paper's Table I reports."""
     return TrustRegion(
         run,
-        0.016 * run.n**0.5 if radius is None else positive("radius", radius),
+        RADIUS * run.n**0.5 if radius is None else positive("radius", radius),
         10 * run.n if neighbours is None else whole("neighbours", neighbours),
     )
 

@@ -31,7 +31,8 @@ class Cost:
         feasible_value = value
         if points.violation.any():
             feasible_value = np.where(points.feasible, value, -np.inf)
-            value = value - self.penalty * np.square(np.maximum(points.c, 0.0)).sum(axis=1)
+            excess = np.maximum(points.c, 0.0)
+            value = value - self.penalty * np.einsum("ij,ij->i", excess, excess)
             value[points.violation == np.inf] = -np.inf
         row = feasible_value.argmax()
         if feasible_value[row] > self.best_value:
@@ -111,7 +112,8 @@ def ws_pso(
             velocity *= swarm.u == position  # a particle that hit a wall stops at it
             value = cost(swarm)
             better = value > own_value
-            own_best[better], own_value[better] = swarm.u[better], value[better]
+            np.copyto(own_best, swarm.u, where=better[:, None])
+            np.copyto(own_value, value, where=better)
             if stop_early and _collapsed(own_best, own_value):
                 return
             velocity *= INERTIA
@@ -127,9 +129,9 @@ def ws_pso(
 
 
 def _collapsed(positions: Array, values: Array) -> bool:
-    """Whether all particles have their best in one place, with values that agree to the last digits."""
+    """Whether all particles have their best in one place, with values that agree to 9 digits."""
     best = values.max()
-    return bool(best - values.min() <= 1e-14 * abs(best) and np.ptp(positions, axis=0).max() < 1e-4)
+    return bool(best - values.min() <= 1e-9 * abs(best) and np.ptp(positions, axis=0).max() < 1e-3)
 
 
 class WeightedSum:

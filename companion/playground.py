@@ -1,0 +1,91 @@
+"""The playground's controls. A panel shows a scene and saves nothing."""
+
+import html
+from base64 import b64encode
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as widgets
+
+from . import scenes
+from .output import render
+
+
+class Panel:
+    """Controls above a picture. Where there is no kernel, it shows as the picture alone."""
+
+    def __init__(self, scene: Callable[..., scenes.Scene], *extras: widgets.Widget, **controls: Any) -> None:
+        self.scene, self.controls = scene, controls
+        self.picture = widgets.Image(format="png", layout={"width": "100%", "max_width": "864px"})
+        self.caption = widgets.HTML(layout={"min_height": "30px"})
+        row = widgets.Box([*controls.values(), *extras], layout={"flex_flow": "row wrap"})
+        self.box = widgets.VBox([row, self.caption, self.picture])
+        self.box.add_class("paretolib-panel")
+        for control in controls.values():
+            control.observe(self.redraw, "value")
+        self.redraw()
+
+    def redraw(self, _change: Any = None) -> None:
+        figure, caption = self.scene(**{name: control.value for name, control in self.controls.items()})
+        # The image's bytes are replaced in place; clearing an output and filling it again would flicker.
+        self.picture.value = render(figure, dpi=96, pil_kwargs={"compress_level": 1})
+        self.caption.value = f'<div style="line-height: 1.4; padding: 4px 0">{html.escape(caption)}</div>'
+
+    def _repr_mimebundle_(self, **_options: Any) -> dict[str, Any]:
+        still = {"image/png": b64encode(self.picture.value).decode(), "text/plain": f"<panel {self.scene.__name__}>"}
+        return self.box._repr_mimebundle_() | still
+
+
+def slider(label: str, value: float, low: float, high: float, step: float = 1, digits: int = 2) -> Any:
+    """Whole numbers if `step` is 1."""
+    look = {"description": label, "style": {"description_width": "92px"}, "layout": {"width": "290px"}}
+    if step == 1:
+        return widgets.IntSlider(value, min=low, max=high, **look)
+    return widgets.FloatSlider(value, min=low, max=high, step=step, readout_format=f".{digits}f", **look)
+
+
+def walk(seed: int) -> Panel:
+    iteration = slider("iteration", 9, 0, scenes.LAST_ITERATION)
+    play = widgets.Play(iteration.value, max=iteration.max, interval=500, show_repeat=False)
+    widgets.jslink((play, "value"), (iteration, "value"))
+
+    def stepper(label: str, by: int) -> widgets.Button:
+        button = widgets.Button(description=label, layout={"width": "64px"})
+        button.on_click(lambda _: setattr(iteration, "value", iteration.value + by))
+        return button
+
+    method = widgets.Dropdown(options=["EORP", "EMRP"], description="method", style={"description_width": "92px"})
+    method.layout.width = "290px"
+    return Panel(
+        scenes.walk,
+        widgets.HBox([stepper("back", -1), stepper("step", 1), play]),
+        method=method,
+        radius=slider("radius", 0.06, 0.02, 0.3, 0.01),
+        neighbours=slider("neighbours", 20, 1, 60),
+        seed=slider("seed", seed, 0, max(20, seed)),
+        iteration=iteration,
+    )
+
+
+def weighted_sum() -> Panel:
+    return Panel(scenes.weighted_sum, weight=slider("λ", 0.4, 0, 1, 0.01), dent=slider("dent", 0, 0, 0.4, 0.02))
+
+
+def hypervolume() -> Panel:
+    return Panel(
+        scenes.hypervolume,
+        reference_f=slider("R along f", 0, -1, 0.9, 0.05),
+        reference_g=slider("R along g", 0, -1, 0.9, 0.05),
+    )
+
+
+def network() -> Panel:
+    return Panel(
+        scenes.network,
+        users=slider("users", 8, 2, 48),
+        leak_db=slider("leak (dB)", -45, -50, -5),
+        p_max_mw=slider("p_max (mW)", 37.5, 0.5, 100, 0.5, digits=1),
+        circuit_w=slider("circuit (W/user)", 0.32, 0.02, 1, 0.02),
+        stricter_db=slider("QoS (+dB)", 0, 0, 35),
+        point=slider("point on front", 0.5, 0, 1, 0.05),
+    )

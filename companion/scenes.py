@@ -1,0 +1,86 @@
+"""What each panel of the playground shows: plain functions from its controls' values to a figure and a caption."""
+
+import warnings
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+import paretolib as pl
+
+from . import toys
+from .drawing import panels
+from .measures import METHODS
+
+Scene = tuple[Figure, str]
+
+LAST_ITERATION = 30
+RIVALS = {
+    "fine middle": np.array([(0.5, 0.8), (0.7, 0.7), (0.8, 0.5)]),
+    "both ends": np.array([(0.05, 1.0), (0.62, 0.62), (1.0, 0.05)]),
+}
+
+
+@lru_cache(maxsize=32)
+def _walk(method: str, radius: float, neighbours: int, seed: int) -> toys.Trace:
+    """Fewer points than the defaults, so that each can be followed by eye."""
+    options: dict[str, Any] = {"k_max": 9, "callback": lambda now: now.iterations >= LAST_ITERATION}
+    options |= {"draws": 8} if method == "EMRP" else {"start": toys.FOOT}
+    return toys.trace(METHODS[method], toys.two_hills(), seed=seed, radius=radius, neighbours=neighbours, **options)
+
+
+def walk(method: str, radius: float, neighbours: int, seed: int, iteration: int) -> Scene:
+    run = _walk(method, radius, neighbours, seed)
+    t = min(iteration, run.result.iterations)
+    before, after = run.result.history[max(t - 1, 0)], run.result.history[t]
+    moved = int((after.x[: len(before.x)] != before.x).any(axis=1).sum())
+    story = f"{moved} of {len(before.x)} points moved." if t else "the start."
+    if len(after.x) > len(before.x):
+        story += " Two walkers are born where the seekers stand."
+    elif t and not moved:
+        story += " The run has converged."
+    caption = f"{method}, iteration {t}: {story} Evaluations so far: {after.evaluations:,}."
+    return panels.iteration(run, toys.two_hills(), t), caption
+
+
+def weighted_sum(weight: float, dent: float) -> Scene:
+    front, grid = toys.dented(dent).front, np.linspace(0, 1, 2001)
+    reached = np.isin(np.arange(len(front)), (front @ [grid, 1 - grid]).argmax(axis=0))
+    best = int((front @ [weight, 1 - weight]).argmax())
+    caption = f"λ = {weight:.2f} picks f = {front[best, 0]:.2f}, g = {front[best, 1]:.2f}."
+    caption += f" No λ picks {1 - reached.mean():.0%} of this front."
+    return panels.level_line(front, weight, best, reached), caption
+
+
+def hypervolume(reference_f: float, reference_g: float) -> Scene:
+    reference = np.array([reference_f, reference_g])
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # an area of 0 is plain to see here
+        areas = {name: pl.hypervolume(points, reference) for name, points in RIVALS.items()}
+    lead = np.ptp(list(areas.values()))
+    caption = f"“{max(areas, key=areas.__getitem__)}” wins by {lead:.3f}." if lead > 1e-9 else "It is a tie."
+    return panels.two_fronts(RIVALS, areas, reference), caption
+
+
+@lru_cache(maxsize=32)
+def _front(users: int, **overrides: float | tuple[float, ...]) -> tuple[pl.ocdma.Network, pl.Result]:
+    network = pl.ocdma.paper_network(users, **overrides)  # type: ignore[arg-type]
+    return network, pl.ocdma.reference_front(network, points=21, starts=0)
+
+
+def network(users: int, leak_db: float, p_max_mw: float, circuit_w: float, stricter_db: float, point: float) -> Scene:
+    """`circuit_w` is for each user, `stricter_db` is added to each SINR target, and `point` runs from 0 to 1."""
+    targets = tuple(pl.ocdma.paper_network(users).sinr_target_db + stricter_db)
+    values = {"leak_db": leak_db, "p_max_w": p_max_mw / 1e3, "circuit_power_w": circuit_w * users}
+    try:
+        built, front = _front(users, sinr_target_db=targets, **values)
+    except pl.ocdma.UnservableError as reason:
+        return panels.notice(
+            "This network cannot be served"
+        ), f"Cannot be served: {str(reason).partition('; check')[0]}."
+    row = round(point * (len(front.x) - 1))
+    se, ee = front.objectives[row]
+    binding = int((built.user_table(front.x[row]).margin_db < 0.01).sum())
+    caption = f"SE {se:.1f} bit/s/Hz, EE {ee / 1e9:.1f} Gbit/J; {binding} of {users} users get only what they need."
+    caption += f" Blue: {front.method}." if len(front.x) > 1 else " One allocation is best for both: no trade-off."
+    return panels.operating_point(built, front, _front(users)[1], row), caption

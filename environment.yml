@@ -1,0 +1,36 @@
+# conda env create -f environment.yml && conda activate paretolib && ./run_all.sh
+# A test keeps this list in step with pyproject.toml. It is checked for that only: the tests do not run conda.
+name: paretolib
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11,<3.14
+  - distributed
+  - hatchling
+  - hypothesis
+  - ipykernel
+  - ipywidgets>=8.1
+  - joblib>=1.4
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - mypy
+  - nbconvert
+  - nbval
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - papermill>=2.6
+  - pytest
+  - pytest-xdist
+  - pyyaml
+  - ruff
+  - scipy>=1.16
+  - threadpoolctl>=3.5
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - latex2mathml
+      - moocore>=0.3
+      - playwright
+      - pymoo>=0.6.1
+      - -e .

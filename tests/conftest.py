@@ -1,0 +1,36 @@
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from companion import ROOT
+
+os.environ.setdefault("MPLBACKEND", "Agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
+settings.load_profile("seeded")
+
+REFERENCE = json.loads((Path(__file__).parent / "data" / "reference_values.json").read_text())
+
+
+@pytest.fixture(params=REFERENCE["networks"])
+def known(request):
+    """A stand-in network, and what a separate implementation computed for it."""
+    from companion.networks import STAND_INS
+
+    kind, users = request.param.split("-")
+    return STAND_INS[kind](int(users)), {
+        "kind": kind,
+        "noise_w": REFERENCE["noise_w"],
+        **REFERENCE["networks"][request.param],
+    }
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    """A copy of the project that a test may change, under a path with a space."""
+    copy = tmp_path / "my projects" / "paretolib"
+    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "build", "site", "tests", "__pycache__"))
+    return copy

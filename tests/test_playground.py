@@ -1,0 +1,95 @@
+from functools import partial
+
+import numpy as np
+import pytest
+
+import paretolib as pl
+from companion import exercises, playground, scenes, toys
+
+
+def line(ax, label):
+    return next(line for line in ax.lines if line.get_label() == label).get_xydata()
+
+
+def test_a_trace_pairs_each_point_with_its_own_neighbours():
+    run = toys.trace(pl.emrp, toys.two_hills(), seed=1, radius=0.1, neighbours=5, draws=8)
+    assert len(run.sampled) == run.result.iterations
+    for before, sampled in zip(run.result.history, run.sampled, strict=False):
+        assert np.linalg.norm(sampled - before.x[:, None], axis=2).max() <= 0.1
+
+
+def test_the_walk_shows_regions_neighbours_and_births():
+    figure, caption = scenes.walk("EORP", 0.06, 7, 1, 4)
+    decisions, objectives = figure.axes
+    assert len(decisions.collections[0].get_offsets()) == 5
+    assert len(line(decisions, "neighbours tried")) == 5 * 7
+    assert np.array_equal(line(decisions, "just born"), line(decisions, "seekers"))
+    np.testing.assert_allclose(
+        line(objectives, "walkers"), toys.two_hills().problem.objectives(line(decisions, "walkers"))
+    )
+    assert "are born" in caption
+    assert len(line(scenes.walk("EORP", 0.06, 7, 1, 5)[0].axes[0], "just born")) == 0
+    assert "the start" in scenes.walk("EMRP", 0.06, 7, 1, 0)[1]
+    assert "converged" in scenes.walk("EORP", 0.3, 1, 1, 30)[1]
+
+
+def test_the_level_line_rolls_over_a_convex_front_and_jumps_a_dent():
+    def touches(weight, dent):
+        ax = scenes.weighted_sum(weight, dent)[0].axes[1]
+        (point,), mix = line(ax, "best for this λ"), [weight, 1 - weight]
+        assert line(ax, "level line") @ mix == pytest.approx((line(ax, "true front") @ mix).max())
+        return point[0]
+
+    assert touches(0.5, 0.0) == pytest.approx(0.5)  # where the slope of 1 - f^2 is -1
+    assert touches(0.55, 0.0) - touches(0.45, 0.0) < 0.25
+    assert touches(0.55, 0.3) - touches(0.45, 0.3) > 0.6
+
+
+@pytest.mark.parametrize(
+    ("corner", "winner"), [((0, 0), "fine middle"), ((-1, -1), "both ends"), ((0.6, 0.1), "fine middle")]
+)
+def test_the_rectangles_add_up_and_the_reference_changes_the_winner(corner, winner):
+    figure, caption = scenes.hypervolume(*corner)
+    for ax, points in zip(figure.axes, scenes.RIVALS.values(), strict=True):
+        assert sum(box.get_width() * box.get_height() for box in ax.patches) == pytest.approx(
+            pl.hypervolume(points, corner)
+        )
+    assert winner in caption
+
+
+def test_the_network_panel_shows_each_user_against_its_target():
+    figure, caption = scenes.network(8, -45, 37.5, 0.32, 0, 1.0)
+    plane, powers, sinrs = figure.axes
+    np.testing.assert_allclose(line(plane, "yours"), line(plane, "default values"))
+    assert [segment[1, 1] for segment in powers.collections[0].get_segments()] == pytest.approx([37.5] * 8)
+    assert (line(sinrs, "SINR")[:, 1] > line(sinrs, "needed")[:, 1]).all()
+    assert "SE 106.7" in caption
+
+
+@pytest.mark.parametrize(("leak_db", "p_max_mw", "reason"), [(-5, 37.5, "interference"), (-45, 0.5, "more than p_max")])
+def test_an_unservable_network_gives_its_reason(leak_db, p_max_mw, reason):
+    assert reason in scenes.network(8, leak_db, p_max_mw, 0.32, 20, 0.5)[1]
+
+
+@pytest.mark.parametrize(
+    "build", [partial(playground.walk, 1), playground.weighted_sum, playground.hypervolume, playground.network]
+)
+def test_every_control_redraws_at_both_of_its_ends(build):
+    panel = build()
+    for control in panel.controls.values():
+        usual, pictures = control.value, set()
+        for value in getattr(control, "options", None) or (control.min, control.max):
+            control.value = value
+            pictures.add(bytes(panel.picture.value))
+        control.value = usual
+        assert len(pictures) == 2, control.description
+
+
+def test_the_exercise_check_tells_wrong_from_unsolved():
+    def ignores_dominance(objectives, _x, neighbours):
+        return neighbours[objectives(neighbours).sum(axis=1).argmax()]
+
+    assert "Not solved" in exercises.check_step(lambda *_: None)
+    assert "shape" in exercises.check_step(lambda *_: 3)
+    assert "the library moves" in exercises.check_step(lambda _objectives, x, _neighbours: x)
+    assert "Not yet" in exercises.check_step(ignores_dominance)
