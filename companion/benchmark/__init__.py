@@ -1,0 +1,1 @@
+"""`adaptive_emrp` against the field: problems, peers, studies, and their tables and figures."""

@@ -1,0 +1,98 @@
+"""The benchmark's tables, from the runs of a study. docs/adaptive.md holds those of the committed results."""
+
+import json
+import re
+
+import numpy as np
+import pandas as pd
+
+from .peers import OURS
+from .problems import DESIGN, RESULTS, STANDARD
+from .studies import TARGET, committed
+
+MARGIN = 0.005  # a smaller difference in share counts as level
+TO_TARGET = f"evaluations to {TARGET}"
+
+
+def medians(runs: pd.DataFrame, value: str = "share", how: str = "median") -> pd.DataFrame:
+    """A row for each problem and a column for each solver, in the order of the runs."""
+    table = runs.groupby(["problem", "solver"])[value].agg(how).unstack()
+    return table.loc[runs.problem.unique(), runs.solver.unique()].rename_axis(columns=None)
+
+
+def _share(value: float) -> str:
+    return "" if np.isnan(value) else f"{value:.3f}"
+
+
+def _count(value: float) -> str:
+    return f"{value:,.0f}" if np.isfinite(value) else "not reached"
+
+
+def verdict(lead: float) -> str:
+    return "ahead" if lead > MARGIN else "behind" if lead < -MARGIN else "level"
+
+
+def race_table(runs: pd.DataFrame) -> pd.DataFrame:
+    by_solver = runs.groupby("solver", sort=False)
+    shares = runs.pivot_table("share", "solver", "evaluations", "median", sort=False)
+    table = shares[[mark for mark in (5000, 20_000) if mark in shares]].map(_share)
+    table.columns = [f"share at {mark:,}" for mark in table.columns]
+    for name, column, text in ((TO_TARGET, "to_target", "{:,.0f}"), ("CPU seconds", "seconds_to_target", "{:.3g}")):
+        cost = by_solver[column].median()
+        table[name] = [text.format(value) if value < np.inf else "not reached" for value in cost]
+        table[f"{name.split()[0]}, times ours"] = [f"{v / cost[OURS]:.0f}" if v < np.inf else "" for v in cost]
+    return table
+
+
+def network_table(runs: pd.DataFrame) -> pd.DataFrame:
+    ours = runs[runs.solver == OURS].groupby("problem", sort=False)
+    costs = {"budget": ours.budget.max(), TO_TARGET: ours.to_target.median(), "worst seed": ours.to_target.max()}
+    return pd.DataFrame(costs).map(_count).join(medians(runs).map(_share).add_prefix("share: "))
+
+
+def suite_table(runs: pd.DataFrame) -> pd.DataFrame:
+    shares = medians(runs)
+    table = shares.map(_share)
+    table.insert(1, "our worst seed", medians(runs, how="min")[OURS].map(_share))
+    table["against NSGA-II"] = (shares[OURS] - shares["NSGA-II"]).map(verdict)
+    table["against the best peer"] = (shares[OURS] - shares.drop(columns=OURS).max(axis=1)).map(verdict)
+    return table
+
+
+def ablation_table(runs: pd.DataFrame) -> pd.DataFrame:
+    """Means and not medians, since some parts are there to prevent a rare failure."""
+    return medians(runs, how="mean").T.rename_axis(index="variant", columns=None)
+
+
+def markdown(table: pd.DataFrame) -> str:
+    rows = [[table.index.name, *table.columns], ["---"] * (1 + table.shape[1]), *table.itertuples()]
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
+
+
+def hardware() -> str:
+    facts = json.loads((RESULTS / "hardware.json").read_text(encoding="utf-8"))
+    versions = ", ".join(f"{name} {version}" for name, version in facts["versions"].items())
+    return f"Seeds 1 to {facts['seeds']}, on one of {facts['cores']} cores of an {facts['processor']}; {versions}."
+
+
+def sections() -> dict[str, str]:
+    """Every measured figure of docs/adaptive.md, by the name of its place there."""
+    suite = committed("standard")
+    tables = {
+        "race": race_table(committed("race")),
+        "networks": network_table(committed("networks")),
+        "standard": suite_table(suite[suite.problem.isin(STANDARD)]),
+        "design": suite_table(suite[suite.problem.isin(DESIGN)]),
+        "held_out": suite_table(committed("held_out")),
+        "ablation": ablation_table(committed("ablation")).map(_share),
+        "units": medians(committed("units")).map(_share),
+    }
+    return {"hardware": hardware()} | {name: markdown(table) for name, table in tables.items()}
+
+
+def filled(page: str) -> str:
+    """`page` with the committed results between each <!-- NAME --> and the next <!-- end -->."""
+    texts = sections()
+    return re.sub(
+        r"(?s)<!-- (\w+) -->.*?<!-- end -->", lambda m: f"<!-- {m[1]} -->\n{texts[m[1]]}\n\n<!-- end -->", page
+    )
