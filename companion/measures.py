@@ -49,21 +49,17 @@ def _with_ratio(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def side_by_side(table: pd.DataFrame, column: str, digits: int = 3) -> pd.DataFrame:
-    """One column of Table I with a row for each size, to `digits` digits: ours, then the published one if any."""
-    sources = {"ours": column, "published": f"published_{column}"}
-    parts = {
-        label: table.pivot(index="users", columns="method", values=name)[list(METHODS)]
-        for label, name in sources.items()
-        if name in table and table[name].notna().any()
-    }
+    """One column of Table I with a row for each size, to `digits` digits; the published value, if any, in brackets."""
     whole = pd.api.types.is_integer_dtype(table[column])
 
-    def cell(value: float) -> str:
-        if pd.isna(value):
-            return ""
+    def text(value: float) -> str:
         return f"{float(f'{value:.{digits}g}'):,.0f}" if whole else f"{value:.{digits}f}"
 
-    return pd.concat(parts, axis=1).rename_axis(columns=[None, None]).map(cell)
+    published = table.get(f"published_{column}", pd.Series()).dropna()
+    cells = [text(ours) + (f" ({text(published[i])})" if i in published else "") for i, ours in table[column].items()]
+    wide = table.assign(cell=cells).pivot(index="users", columns="method", values="cell")[list(METHODS)]
+    heading = "ours (published)" if len(published) else "ours"
+    return wide.rename("K = {}".format).rename_axis(index=None, columns=heading)
 
 
 def sweep_table(result: pl.Result, problem: pl.Problem, front: pl.Result) -> pd.DataFrame:

@@ -38,7 +38,7 @@ class Panel:
 
 def slider(label: str, value: float, low: float, high: float, step: float = 1, digits: int = 2) -> Any:
     """Whole numbers if `step` is 1."""
-    look = {"description": label, "style": {"description_width": "92px"}, "layout": {"width": "290px"}}
+    look = {"description": label, "style": {"description_width": "92px"}, "layout": {"width": "278px"}}
     if step == 1:
         return widgets.IntSlider(value, min=low, max=high, **look)
     return widgets.FloatSlider(value, min=low, max=high, step=step, readout_format=f".{digits}f", **look)
@@ -55,7 +55,7 @@ def walk(seed: int) -> Panel:
         return button
 
     method = widgets.Dropdown(options=["EORP", "EMRP"], description="method", style={"description_width": "92px"})
-    method.layout.width = "290px"
+    method.layout.width = "278px"
     return Panel(
         scenes.walk,
         widgets.HBox([stepper("back", -1), stepper("step", 1), play]),
@@ -85,7 +85,7 @@ def network() -> Panel:
         users=slider("users", 8, 2, 48),
         leak_db=slider("leak (dB)", -45, -50, -5),
         p_max_mw=slider("p_max (mW)", 37.5, 0.5, 100, 0.5, digits=1),
-        circuit_w=slider("circuit (W/user)", 0.32, 0.02, 1, 0.02),
+        circuit_w=slider("P_C (W/user)", 0.32, 0.02, 1, 0.02),
         stricter_db=slider("QoS (+dB)", 0, 0, 35),
         point=slider("point on front", 0.5, 0, 1, 0.05),
     )

@@ -88,13 +88,13 @@ def test_a_teacher_runs_the_playground(lab, page, checkout):
     expect(page.get_by_role("heading", name="Playground")).to_be_visible()
     expect(page.locator("#jp-main-statusbar")).to_contain_text("Idle")
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     panels = page.locator(".paretolib-panel")
     expect(panels).to_have_count(4)
 
     moves = [
         (0, "iteration", 0.02, "iteration [01]:"),
-        (1, "dent", 0.9, "No λ picks [1-9]"),
+        (1, "dent", 0.9, "front, [1-4][0-9]%"),
         (2, "R along f", 0.02, "both ends"),
     ]
     moves += [(3, "point on front", 0.99, "SE 106.7"), (3, "QoS", 0.99, "Cannot be served: user")]

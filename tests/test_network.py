@@ -84,7 +84,7 @@ CHANGES = {
     **{"spontaneous_emission": 3, "frequency_hz": 2e14, "optical_bandwidth_hz": 2e10, "gain": np.eye(4) / 50},
     **{"code_length": 127, "ber": 1e-3, "sinr_target_db": 10, "min_rate_bps": 1e9, "bandwidth_hz": 2e10},
     **{"p_min_w": 1e-3, "p_max_w": 0.1, "noise_w": 1e-6, "chip_rate_hz": 2e10, "inefficiency": 2},
-    **{"circuit_power_w": 5, "users": list("abcd"), "tx_km": 1, "rx_km": [1, 2, 3, 4], "classes": [3, 3, 1, 1]},
+    **{"circuit_power_w": 5, "user_names": list("abcd"), "tx_km": 1, "rx_km": [1, 2, 3, 4], "classes": [3, 3, 1, 1]},
 }
 
 

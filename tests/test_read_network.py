@@ -36,7 +36,7 @@ def read(tmp_path):
 
 
 def assert_is_clean(network, **changes):
-    expected = paper_network(3, **{**LAYOUT, "users": ["Quay", "Café Süd", "Mill"], **changes})
+    expected = paper_network(3, **{**LAYOUT, "user_names": ["Quay", "Café Süd", "Mill"], **changes})
     for field in fields(Network):
         assert np.array_equal(getattr(network, field.name), getattr(expected, field.name)), field.name
 
@@ -168,10 +168,10 @@ def test_optional_columns_override_the_class_and_keywords_override_both(read):
 
 
 def test_names_are_optional_and_stay_as_typed(read):
-    assert read("tx_km,rx_km,class\n1,2,3").users == ("user 1",)
+    assert read("tx_km,rx_km,class\n1,2,3").user_names == ("user 1",)
     names = ("007", "NA", "=1+1", "1e3", "#5")
-    assert read("user,tx_km,rx_km,class\n" + "".join(f"{name},1,2,3\n" for name in names)).users == names
-    assert read(workbook(links=[ROWS[0], [101, 1, 2, 3]])).users == ("101",)
+    assert read("user,tx_km,rx_km,class\n" + "".join(f"{name},1,2,3\n" for name in names)).user_names == names
+    assert read(workbook(links=[ROWS[0], [101, 1, 2, 3]])).user_names == ("101",)
 
 
 @pytest.mark.parametrize(("mark", "cell", "decimal"), [(",", '"1,023"', "."), (";", "1.023", ",")])
@@ -189,7 +189,7 @@ def test_a_doubtful_code_page_waits_for_its_name(read, name, encoding):
     content = f"user,tx_km,rx_km,class\n{name},1,2,3".encode(encoding)
     with pytest.raises(ValueError, match="encoding="):
         read(content)
-    assert read(content, encoding=encoding).users == (name,)
+    assert read(content, encoding=encoding).user_names == (name,)
 
 
 def test_two_sheets_of_users_wait_for_a_choice(read):

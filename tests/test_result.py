@@ -104,7 +104,7 @@ def test_names_stay_text_in_a_plot():
 
 
 def test_names_stay_text_in_a_spreadsheet(tmp_path):
-    network = pl.ocdma.paper_network(4, users=["=1+1", "+A1", "@home", "a=b"])
+    network = pl.ocdma.paper_network(4, user_names=["=1+1", "+A1", "@home", "a=b"])
     network.user_table(network.p_max_w).to_excel(tmp_path / "users.xlsx", index=False)
     names = next(load_workbook(tmp_path / "users.xlsx").active.iter_cols(min_row=2))
     assert [cell.value for cell in names] == ["'=1+1", "'+A1", "'@home", "a=b"]

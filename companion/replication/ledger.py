@@ -126,19 +126,21 @@ def sensitivity(runs: pd.DataFrame, plan: experiments.Plan) -> pd.DataFrame:
 
 
 def summary(ledger: pd.DataFrame) -> str:
-    """The outcome in a line for each verdict, without our controls. The README carries these very lines."""
-    claims = ledger[~ledger.control]
-    titles = claims.claim + np.where(claims.rests_on_fitted.fillna("") != "", "†", "")
-    lines = [f"- **{v.capitalize()}:** {'; '.join(titles[claims.verdict == v])}." for v in VERDICTS]
-    return "\n".join(line for line, v in zip(lines, VERDICTS, strict=True) if (claims.verdict == v).any())
+    """A line for each verdict, with those of our controls that change one. The README carries these very lines."""
+    claims = ledger[~ledger.control | (ledger.verdict != ledger.verdict.mask(ledger.control).ffill())]
+    groups = dict(list(_titles(claims).groupby(claims.verdict)))
+    return "\n".join(f"- **{v.capitalize()}:** {'; '.join(groups[v])}." for v in VERDICTS if v in groups)
+
+
+def _titles(ledger: pd.DataFrame) -> pd.Series:
+    return ledger.claim + np.where(ledger.rests_on_fitted.fillna("") != "", "†", "")
 
 
 def brief(ledger: pd.DataFrame, *words: str) -> str:
     """The claims whose titles hold one of `words`, as a Markdown table."""
     rows = ledger[ledger.claim.str.contains("|".join(words))]
-    titles = rows.claim + np.where(rows.rests_on_fitted != "", "†", "")
     evidence = rows.evidence.mask(rows.evidence == "", rows.measured)
-    return markdown(pd.DataFrame({"claim": titles, "verdict": "**" + rows.verdict + "**", "evidence": evidence}))
+    return markdown(pd.DataFrame({"claim": _titles(rows), "verdict": "**" + rows.verdict + "**", "evidence": evidence}))
 
 
 def report(ledger: pd.DataFrame, moved: pd.DataFrame, plan: experiments.Plan) -> str:

@@ -38,10 +38,11 @@ def findings(users: list[int]) -> list[tuple[str, str, str, str, str, list[bool 
          [k in proved or None for k in users]),
         ("SE is concave under strong interference", "IV-A", "The same, for any network.", "",
          "On crowded_network(32), the mean SE of two feasible points less that of their midpoint is "
-         f"{depth:+.1e} bit/s/Hz; concavity allows at most 0.",
+         f"{depth:+.2g} bit/s/Hz; concavity allows at most 0.",
          [False if depth > 1e-9 else None]),
         ("Theorem 1 as printed", "Theorem 1", "With f quasi-concave and g concave, a local optimum is global.", "",
-         f"With f = max(0, x) and g = 0, x = -1/2 is locally optimal: {local}; globally: {overall}. "
+         f"With f = max(0, x) and g = 0, x = -1/2 is {'not ' * (not local)}locally optimal and "
+         f"{'not ' * (not overall)}globally so. "
          "The theorem needs f to be semistrictly quasi-concave (notebook 01).",
          [False if local and not overall else None]),
         ("Table I's own hypervolumes and times", "Table I", "The areas and seconds on the authors' networks.", "",

@@ -54,7 +54,7 @@ class Network:
     chip_rate_hz: float  # r_c
     inefficiency: float  # iota: watts drawn for each watt sent
     circuit_power_w: float  # P_C, for the whole network
-    users: Sequence[str] = ()  # names; "user 1", "user 2", ... by default
+    user_names: Sequence[str] = ()  # "user 1", "user 2", ... by default
 
     def __post_init__(self) -> None:
         shape = np.shape(self.gain)
@@ -63,13 +63,13 @@ class Network:
         count, gain = shape[0], finite("gain", self.gain)
         if (gain < 0).any() or not gain.diagonal().all():
             raise ValueError("gain must be linear, not in dB: at least 0 everywhere and above 0 on the diagonal")
-        users = tuple(map(str, self.users)) or default_names(count)
+        users = tuple(map(str, self.user_names)) or default_names(count)
         if len(users) != count or len(set(users)) != count:
-            raise ValueError(f"users must be {count} different names, got {len(set(users))} among {len(users)}")
+            raise ValueError(f"user_names must be {count} different names, got {len(set(users))} among {len(users)}")
         checked: dict[str, Any] = {name: _per_user(name, getattr(self, name), users) for name in PER_USER}
         for name in ("noise_w", "chip_rate_hz", "inefficiency", "circuit_power_w"):
             checked[name] = positive(name, getattr(self, name))
-        vars(self).update(checked, gain=gain, users=users)
+        vars(self).update(checked, gain=gain, user_names=users)
         if (self.p_min_w > self.p_max_w).any():
             raise ValueError(f"p_min_w is above p_max_w for {users[int(np.argmax(self.p_min_w > self.p_max_w))]}")
 
@@ -126,7 +126,7 @@ class Network:
             i = int(np.argmax(p / self.p_max_w))
             hint = "; check the units: lengths are in km, not metres, and powers in watts"
             raise UnservableError(
-                f"{self.users[i]} needs {p[i] * 1e3:.4g} mW, more than p_max = {self.p_max_w[i] * 1e3:.4g} mW "
+                f"{self.user_names[i]} needs {p[i] * 1e3:.4g} mW, more than p_max = {self.p_max_w[i] * 1e3:.4g} mW "
                 f"({short.sum()} of {len(self)} users fall short){hint if p[i] > 10 * self.p_max_w[i] else ''}"
             )
         return p.astype(float)
@@ -140,7 +140,7 @@ class Network:
             self.p_max_w,
             maximize=True,
             names=NAMES,
-            variable_names=[f"{user} (W)" for user in self.users],
+            variable_names=[f"{user} (W)" for user in self.user_names],
             scales=(self._consumed_w(self.p_max_w) / self.chip_rate_hz, 1.0),
         )
 
@@ -160,7 +160,7 @@ class Network:
             "needed_sinr_db": needed_db,
             "margin_db": sinr_db - needed_db,
         }
-        return pd.DataFrame({"user": [as_text(user) for user in self.users], **columns})
+        return pd.DataFrame({"user": [as_text(user) for user in self.user_names], **columns})
 
     @cached_property
     def _signal(self) -> Array:

@@ -47,7 +47,7 @@ def read_network(
     path = Path(path).expanduser()
     values = read_users(path, sheet, encoding, decimal)
     if gain is not None:
-        users = values.get("users") or default_names(len(values["classes"]))
+        users = values.get("user_names") or default_names(len(values["classes"]))
         matrix = read_gain(gain, users, gain_unit, gain_name, encoding, decimal)
         values["gain"] = matrix if gain_rows == "receivers" else matrix.T
     try:

@@ -64,7 +64,7 @@ LINK_VALUES = tuple(field.name for field in fields(Link))
 OVERRIDES = (*LINK_VALUES, *(field.name for field in fields(Network)))
 
 
-def paper_network(users: int, /, *, seed: int | None = None, **overrides: Any) -> Network:
+def paper_network(users: int, *, seed: int | None = None, **overrides: Any) -> Network:
     """A noise-limited stand-in for the paper's network, partly fitted to what the paper shows for 32 users.
 
     The fibres are 2 to 20 km long: a fixed, evenly scattered layout, or a random one with `seed`.
@@ -86,7 +86,7 @@ def paper_network(users: int, /, *, seed: int | None = None, **overrides: Any) -
     return star_network(**layout, **overrides)
 
 
-def crowded_network(users: int, /, *, seed: int | None = None, **overrides: Any) -> Network:
+def crowded_network(users: int, *, seed: int | None = None, **overrides: Any) -> Network:
     """An interference-limited variant of `paper_network`, where the quality-of-service constraints bind."""
     return paper_network(users, seed=seed, **{"leak_db": -15.0, "coders_db": 14.0, **overrides})
 

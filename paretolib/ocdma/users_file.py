@@ -42,7 +42,7 @@ def read_users(path: Path, sheet: str | None, encoding: str | None, decimal: str
             raise FileError.at(table.source, problem, row, name)
     found: dict[str, Any] = {name: [values[row, name] for row in rows] for name in columns}
     found["classes"] = found.pop("class")
-    return found if names is None else found | {"users": _names(table, names)}
+    return found if names is None else found | {"user_names": _names(table, names)}
 
 
 def _key(heading: Cell) -> str:
