@@ -56,9 +56,15 @@ def test_it_does_not_collapse_on_a_concave_front():
 
 
 def test_it_slides_along_a_curved_constraint():
-    outside_the_ball = box(lambda x: x[:, :2], 5, lambda x: 0.5 - (x[:, :2] ** 2).sum(axis=1) + x[:, 2:].sum(axis=1))
-    arc = np.sqrt(0.5) * np.column_stack([np.sin(np.pi / 2 * T), np.cos(np.pi / 2 * T)])
-    assert share(outside_the_ball, 5000, arc) > 0.95
+    in_a_ball = box(lambda x: x[:, :2] - 0.5, 10, lambda x: ((x - 0.5) ** 2).sum(axis=1) - 0.4**2)
+    assert share(in_a_ball, 4000, -0.4 * np.column_stack([np.sin(np.pi / 2 * T), np.cos(np.pi / 2 * T)])) > 0.97
+
+
+def test_it_descends_plateaus():
+    def terraced(x):
+        return bowl(x[:, :1]) + np.floor(20 * np.linalg.norm(x[:, 1:] - 0.3, axis=1, keepdims=True))
+
+    assert share(box(terraced, 7), 6000) > 0.99
 
 
 def test_it_finds_a_feasible_set_that_no_draw_would_hit():
@@ -104,7 +110,7 @@ def test_every_evaluation_is_counted_and_in_bounds(budget):
 
 @pytest.mark.parametrize("points", [2, 10])
 def test_it_stops_by_itself_with_as_many_points_as_asked(points):
-    result = pl.adaptive_emrp(box(bowl, 1), seed=1, points=points, patience=500)
+    result = pl.adaptive_emrp(box(bowl, 1), seed=1, max_points=points, patience=500)
     assert (result.method, result.status, len(result.x)) == ("adaptive EMRP (ours)", "converged", points)
     np.testing.assert_allclose(result.objectives[[0, -1]], [[0, 1], [1, 0]], atol=1e-6)
 
@@ -115,7 +121,7 @@ def test_patience_sets_how_long_it_goes_on_without_a_gain():
     assert 700 < result.evaluations < 1000
 
 
-@pytest.mark.parametrize("option", [{"points": 1}, {"points": 2.5}, {"patience": 0}, {"patience": "long"}])
+@pytest.mark.parametrize("option", [{"max_points": 1}, {"max_points": 2.5}, {"patience": 0}, {"patience": "long"}])
 def test_a_bad_option_is_named(option):
     with pytest.raises(ValueError, match=next(iter(option))):
         pl.adaptive_emrp(box(bowl, 2), **option)

@@ -18,7 +18,7 @@ STANDARD = ("zdt1", "zdt2", "zdt3", "zdt4", "zdt6", "bnh", "tnk", "osy", "kursaw
 # The solver's defaults were chosen on the networks, on STANDARD and on these.
 DESIGN = (
     *("ctp2", "ctp6", "mw1", "mw3", "mw10", "wfg1", "wfg4", "wfg5", "dtlz1"),
-    *("ellipsoids", "stairs", "curve", "funnel"),
+    *("ellipsoids", "stairs", "curve", "funnel", "rings", "ball"),
 )
 # These were first run after the defaults were fixed.
 HELD_OUT = (
@@ -62,6 +62,17 @@ def funnel(x: Array) -> Array:
     return _on_front(x[:, 0], (20 + np.e - 20 * slope - bumps) / 10)
 
 
+def rings(x: Array) -> Array:
+    """Plateaus in the shape of nested, rotated ellipsoids."""
+    radius = np.linalg.norm(_rotated(x[:, 1:] - 0.35) * np.logspace(0, 1, x.shape[1] - 1), axis=1)
+    return _on_front(x[:, 0], np.floor(10 * radius) / 10)
+
+
+def ball(x: Array) -> Array:
+    """Two linear objectives, under one curved constraint that binds all along the front."""
+    return _rotated(x - 0.5)[:, [2, 5]]
+
+
 def ripples(x: Array) -> Array:
     """Rastrigin's function, rotated: many local fronts, and no single variable leads from one to the next."""
     z = 5 * _rotated(x[:, 1:] - 0.42)
@@ -79,7 +90,10 @@ def terraces(x: Array) -> Array:
     return _on_front(np.round(20 * x[:, 0]) / 20, np.floor(15 * np.abs(_rotated(x[:, 1:] - 0.6))).sum(axis=1) / 10)
 
 
-OURS = {function.__name__: function for function in (ellipsoids, stairs, curve, funnel, ripples, valley, terraces)}
+FUNCTIONS = {
+    function.__name__: function
+    for function in (ellipsoids, stairs, curve, funnel, rings, ball, ripples, valley, terraces)
+}
 
 
 def network(name: str) -> pl.ocdma.Network | None:
@@ -95,8 +109,11 @@ def problem(name: str) -> pl.Problem:
     """A network, one of our functions of ten variables, or one of pymoo's problems."""
     if built := network(name):
         return built.problem()
-    if name in OURS:
-        return pl.Problem(OURS[name], np.zeros(10), np.ones(10), maximize=False, vectorized=True)
+    if name in FUNCTIONS:
+        limit = (lambda x: ((x - 0.5) ** 2).sum(axis=1) - 0.4**2) if name == "ball" else None
+        return pl.Problem(
+            FUNCTIONS[name], np.zeros(10), np.ones(10), maximize=False, constraints=limit, vectorized=True
+        )
     build = partial(get_problem, n_var=10, n_obj=2) if name.startswith(("wfg", "dtlz")) else get_problem
     return pl.Problem.from_pymoo(build(name))
 
@@ -116,7 +133,8 @@ def closed_form(name: str) -> Array | None:
         "wfg1": (2 - 2 * cos, 4 - 4 * t + 4 * np.sin(10 * np.pi * t) / (10 * np.pi)),
         "wfg2": (2 - 2 * cos, 4 - 4 * t * np.cos(5 * np.pi * t) ** 2),
         "wfg4 wfg5 wfg6 wfg9": (2 * sin, 4 * cos),
-        "stairs curve funnel ripples valley": (t, (1 - t) ** 2),
+        "stairs curve funnel rings ripples valley": (t, (1 - t) ** 2),
+        "ball": (-0.4 * sin, -0.4 * cos),
         "terraces": (steps, (1 - steps) ** 2),
         "ellipsoids": tuple(ellipsoids(0.3 + t[:, None] * np.linspace(0.1, 0.5, 10)).T),
     }

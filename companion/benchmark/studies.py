@@ -26,8 +26,8 @@ NETWORKS = {
     **{f"paper {users}{layout}": 5000 for users in (4, 8, 16, 32, 48) for layout in ("", " layout 1", " layout 2")},
     **{"crowded 32": 30_000, "crowded 48": 30_000, "paper 480": 50_000},
 }
-ABLATED = {"paper 32": 1500, "crowded 32": 5000}
-ABLATED |= dict.fromkeys(("zdt4", "tnk", "osy", "wfg1", "curve", "funnel"), BUDGET)
+ABLATED = {"paper 32": 1500, "crowded 32": 5000, "ball": 3000}
+ABLATED |= dict.fromkeys(("zdt4", "osy", "wfg1", "curve", "rings"), BUDGET)
 
 
 def trace(name: str, solver: str, seed: int, budget: int, stop_after: float = np.inf) -> pd.DataFrame:
@@ -84,7 +84,7 @@ def race(solvers: Sequence[str], seeds: Iterable[int], budget: int, jobs: int = 
 def best_known(name: str) -> Array:
     """The best 300 points from three runs of ours and three of NSGA-II, each of 50,000 evaluations."""
     ends: dict[tuple[int, int], Array] = {}
-    for i, solve in enumerate([partial(own, partial(pl.adaptive_emrp, points=300)), partial(pymoo, NSGA2)]):
+    for i, solve in enumerate([partial(own, partial(pl.adaptive_emrp, max_points=300)), partial(pymoo, NSGA2)]):
         for seed in (101, 102, 103):
             solve(problem(name), np.empty(0), seed, 50_000, partial(_keep, ends, (i, seed)))
     f = -np.vstack(list(ends.values()))

@@ -10,7 +10,7 @@ import numpy as np
 import paretolib as pl
 from paretolib._checks import Array
 from paretolib.problem import from_joint
-from paretolib.solvers import adaptive, adaptive_climb
+from paretolib.solvers import adaptive, adaptive_climb, adaptive_moves
 
 from .peers import OURS, SOLVERS, Solver, Watch
 
@@ -46,6 +46,7 @@ ABLATIONS: dict[str, Solver] = {
     "no constraint values": partial(converted, 1.0, 0.0, lambda c: np.sign(c.max(axis=1, initial=-1.0))[:, None]),
     "no secants": partial(patched, adaptive_climb, "metric", lambda m, w, _, radius: METRIC(m, w, [], radius)),
     "no correction": partial(patched, adaptive_climb, "correction", lambda *_: 0.0),
+    "no bows": partial(patched, adaptive_moves, "BOWED", 0.0),
     **{f"no {move}": _without(move) for move in ("fill", "mix", "scan", "roam")},
     "equal shares": partial(patched, adaptive, "FLOOR", 1e9),
 }

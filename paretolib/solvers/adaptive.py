@@ -26,19 +26,19 @@ def adaptive_emrp(
     history: bool = False,
     callback: Callback | None = None,
     progress: bool = False,
-    points: int = 100,
+    max_points: int = 100,
     patience: int | None = None,
 ) -> Result:
     """Our solver, not the paper's: EMRP's points climb on local models, and share the budget with four other moves.
 
-    points: the most points returned; those that add the least hypervolume are dropped.
+    max_points: the most points returned; those that add the least hypervolume are dropped.
     patience: the run has converged when this many evaluations add less than 0.01 % to the hypervolume; 10,000 by
         default, or 100 n if that is more. Set it to `max_evaluations` to spend the whole budget.
     """
     run = Run(METHOD, problem, seed, max_evaluations)
-    points = whole("points", points, least=2)
+    max_points = whole("max_points", max_points, least=2)
     patience = max(10_000, 100 * run.n) if patience is None else whole("patience", patience)
-    return run.solve(adapt(run, points, patience, MOVES, FLOOR), history, callback, progress)
+    return run.solve(adapt(run, max_points, patience, MOVES, FLOOR), history, callback, progress)
 
 
 def adapt(run: Run, size: int, patience: int, moves: Sequence[Move], floor: float) -> Iterator[Points]:

@@ -1,28 +1,32 @@
 """What `adaptive_emrp` remembers, and its five moves. A move evaluates some new points and returns them."""
 
+from collections.abc import Iterator
+from itertools import islice
+
 import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Array
-from .adaptive_climb import climb
+from .adaptive_climb import MODEL_VARIABLES, climb
 from .run import Points, Run, join
 from .sampling import spread
 
-BATCH = 40  # the points that a move tries at once, and the number of roamers
+BOWED = 0.5  # the part of the lines across gaps that are curved
+BATCH = 40  # the points that a move tries at once
 TILT = np.array([[1.0, 1e-3], [1e-3, 1.0]])  # each objective with a trace of the other, so that no gain is ignored
 
 
 class Search:
-    """The front so far, by rising first objective; the roamers, which it may dominate; and the units of both."""
+    """The front so far, by rising first objective; the units that it sets; and what each move has reached."""
 
     def __init__(self, run: Run, size: int) -> None:
         self.run, self.rng, self.size = run, run.rng, size
-        self.roamers = run.evaluate(run.rng.random((BATCH, run.n)))
-        usable = self.roamers[self.roamers.violation < np.inf]
+        draws = run.evaluate(run.rng.random((BATCH, run.n)))
+        usable = draws[draws.violation < np.inf]
         self.span, self.scale = (spread(v) if len(v) else np.ones(v.shape[1]) for v in (usable.f, usable.c))
-        self.front, self.closest = self.roamers[:0], self.roamers[0]  # `closest` stands in while there is no front
-        self.climbs = self.scans = 0
-        self.admit(self.roamers)
+        self.front, self.closest = draws[:0], draws[0]  # `closest` stands in while there is no front
+        self.climbs, self.scans, self.roamer = 0, 0, cloud(self)
+        self.admit(draws)
 
     def admit(self, new: Points) -> None:
         front = join([self.front, new]).front()
@@ -59,7 +63,7 @@ def ascend(search: Search) -> Points:
     """One climb: a seeker's, up one objective from an end of the front, or a walker's, up both from a gap."""
     run, rng, front = search.run, search.rng, search.front
     if not len(front):
-        return restore(search, search.closest if rng.random() < 0.5 else search.roamers[rng.integers(BATCH)])
+        return restore(search, search.closest if rng.random() < 0.5 else run.evaluate(rng.random((1, run.n))))
     search.climbs += 1
     opening = search.climbs <= 3  # both seekers and then a walker
     if len(front) == 1 or (search.climbs <= 2 if opening else rng.random() < 0.4):
@@ -71,7 +75,7 @@ def ascend(search: Search) -> Points:
         if not start.feasible[0]:
             start = sides[rng.integers(2)]
     if not opening and rng.random() < restart:  # another piece of the front may lie above another start
-        start = search.roamers[rng.integers(BATCH)] if rng.random() < 0.5 else run.evaluate(rng.random((1, run.n)))
+        start = run.evaluate(rng.random((1, run.n)))
     if not (start := restore(search, start)).feasible[0]:
         return start
     return climb(run, start, lambda p: np.hstack([(p.f - aim) / search.span @ tilt, -p.c / search.scale]), len(tilt.T))
@@ -79,9 +83,7 @@ def ascend(search: Search) -> Points:
 
 def restore(search: Search, point: Points) -> Points:
     """Climb from an infeasible point until the constraint that it misses most is met."""
-    if point.violation[0] == np.inf:  # no value, so no slope: try elsewhere
-        return search.run.evaluate(search.rng.random((1, search.run.n)))
-    if point.feasible[0]:
+    if not 0 < point.violation[0] < np.inf:  # feasible already, or without a value to climb on
         return point
     return climb(search.run, point, lambda p: -p.c / search.scale, len(search.scale))
 
@@ -98,8 +100,16 @@ def fill(search: Search) -> Points:
     # Some lines start further out, as a neighbour may lag behind the rest of the front.
     reach = (len(u) ** rng.random((2, len(gaps))) * (rng.random(len(gaps)) < 0.3)).astype(int)
     reach[:, :2] = 0
-    left, right = u[np.maximum(gaps - reach[0], 0)], u[np.minimum(gaps + 1 + reach[1], len(u) - 1)]
-    return search.run.evaluate(left + along[:, None] * (right - left))
+    i, j = np.maximum(gaps - reach[0], 0), np.minimum(gaps + 1 + reach[1], len(u) - 1)
+    line = u[i] + along[:, None] * (u[j] - u[i])
+    # Some bow like the parabola through a third point, or a little more: a chord may cut across a constraint.
+    t = (search.front.f - search.front.f[0]) / search.span @ (1, -1)
+    side = np.where(rng.random(len(gaps)) < 0.5, 2 * t[j] - t[i], 2 * t[i] - t[j])
+    k = np.searchsorted(t, side).clip(max=len(u) - 1)
+    third = (t[k] - t[i]) / (t[j] - t[i])
+    bow = along * (1 - along) / (third * (1 - third)) * rng.uniform(0.8, 1.5, len(gaps))
+    bow[(np.abs(third - 0.5) < 0.75) | ~np.isfinite(bow) | (rng.random(len(gaps)) >= BOWED)] = 0.0
+    return search.run.evaluate(line + bow[:, None] * np.nan_to_num(u[k] - u[i] - third[:, None] * (u[j] - u[i])))
 
 
 def scan(search: Search) -> Points:
@@ -139,31 +149,48 @@ def mix(search: Search) -> Points:
     rng = search.rng
     own, b, c = search.parents(3 * BATCH).u.reshape(3, BATCH, -1)
     if len(search.front) < 2:
-        b, c = (search.roamers.u[rng.permutation(BATCH)] for _ in range(2))
+        b, c = rng.random((2, *own.shape))
     copies = rng.random((BATCH, 1)) < 0.5
     donors = np.where(copies, b, own + rng.uniform(0.1, 1.0, (BATCH, 1)) * (b - c))
-    return search.run.evaluate(cross(rng, own, donors, rng.random((BATCH, 1)) * np.where(copies, 0.8, 1.5)))
+    draws, chance = rng.random(own.shape), rng.random((BATCH, 1)) * np.where(copies, 0.8, 1.5)
+    taken = draws <= np.maximum(chance, draws.min(axis=1, keepdims=True))  # one variable at least
+    return search.run.evaluate(np.where(taken, donors, own))
 
 
 def roam(search: Search) -> Points:
-    """Differential evolution of the roamers. Each gives way only to its own child, so they stay apart for long."""
-    old, rng, front = search.roamers, search.rng, search.front
-    a, b, c = (old.u[rng.permutation(BATCH)] for _ in range(3))
-    a = np.where(rng.random((BATCH, 1)) < 0.15, search.parents(BATCH).u, a)
-    donors = a + rng.uniform(0.3, 0.9, (BATCH, 1)) * (b - c)
-    new = search.run.evaluate(cross(rng, old.u, donors, np.where(rng.random((BATCH, 1)) < 0.5, 0.1, 0.9)))
-    better = search.miss(new) <= search.miss(old)
-    if len(front):  # each roamer aims at its own place along the front, or past an end
-        aims = front.f[0] + np.linspace(-0.2, 1.2, BATCH)[:, None] * (front.f[-1] - front.f[0])
-        better &= search.height(new, aims) >= search.height(old, aims)
-    search.roamers = join([old, new])[np.arange(BATCH) + BATCH * better]
-    return new
+    """A few generations of the roamer, a cloud of random points that learns its own shape and size."""
+    return join(islice(search.roamer, 2))
 
 
-def cross(rng: np.random.Generator, own: Array, donors: Array, chance: Array) -> Array:
-    """Each row takes each variable from its donor with its `chance`, and one at least."""
-    draws = rng.random(own.shape)
-    return np.where(draws <= np.maximum(chance, draws.min(axis=1, keepdims=True)), donors, own)
+def cloud(search: Search) -> Iterator[Points]:
+    """Beyer and Sendhoff's matrix adaptation evolution strategy, from one point of the front after another.
+
+    It needs only the order of its points, so steps, kinks and roughness do not mislead it. It starts wide and goes
+    where its better half goes, dominated or not.
+    """
+    run, rng, count = search.run, search.rng, BATCH // 2
+    weights = np.log((count + 1) / 2 / np.arange(1, count // 2 + 1))
+    weights /= weights.sum()
+    n, mass = min(run.n, MODEL_VARIABLES), 1 / (weights @ weights)
+    fading, learning = (mass + 2) / (mass + n + 5), min(0.5, 2 * mass / ((n + 2) ** 2 + mass))
+    while True:
+        start, moving = search.parents(1), rng.permutation(run.n)[:n]
+        centre, axes, path, aim = start.u.copy(), 0.2 * np.eye(n), np.zeros(n), None
+        while 1e-4 < np.abs(axes).max() < 2:
+            z, u = rng.standard_normal((count, n)), np.repeat(centre, count, axis=0)
+            u[:, moving] += z @ axes
+            yield (new := run.evaluate(u))
+            if aim is None and len(search.front):
+                aim = search.parents(1).f
+            heights = np.zeros(count) if aim is None else search.height(new, aim)
+            order = np.lexsort([-heights, search.miss(new)])[: len(weights)]
+            if new.feasible[order[0]] and heights[order[0]] == heights[order[-1]]:  # a plateau
+                break
+            best = z[order]
+            centre = weights @ new.u[order][None]
+            path = (1 - fading) * path + np.sqrt(mass * fading * (2 - fading)) * (weights @ best)
+            axes += learning / 2 * ((best.T * weights) @ (best @ axes) - axes)
+            axes *= np.exp(fading / 2 * (path @ path / n - 1))
 
 
 def thin(f: Array, size: int) -> NDArray[np.intp]:

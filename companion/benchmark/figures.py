@@ -1,0 +1,98 @@
+"""The benchmark's figures. Each takes a table and returns a figure; none runs a solver."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
+
+from paretolib import plots
+from paretolib.result import Result
+
+from .peers import OURS
+from .studies import TARGET
+
+# Okabe and Ito's colours again; the markers differ from those of the paper's methods.
+STYLES: dict[str, dict[str, Any]] = plots.STYLES | {
+    "NSGA-II": {"color": "#E69F00", "marker": "P"},
+    "SMS-EMOA": {"color": "#56B4E9", "marker": "X"},
+    "MOEA/D": {"color": "#009E73", "marker": "<"},
+    "MOEA/D, unbatched": {"color": "#009E73", "marker": ">", "markerfacecolor": "white"},
+    "COMO-CMA-ES": {"color": "#CC79A7", "marker": "*"},
+}
+TICKS = (0.0, 0.5, 0.9, 0.97, TARGET, 0.997, 0.999)
+LABEL = "hypervolume share (stretched near 1)"
+
+
+def _stretched(share: Any) -> Any:
+    """A log scale for what is missing, since all that separates good solvers happens near 1."""
+    return -np.log10(np.maximum(1 - share, 5e-4))
+
+
+def _share_axis(ax: Axes, which: str) -> None:
+    axis = ax.xaxis if which == "x" else ax.yaxis
+    axis.set_ticks(_stretched(np.array(TICKS)), [f"{tick:g}" for tick in TICKS])
+    axis.set_minor_locator(NullLocator())
+    axis.set_label_text(LABEL)
+
+
+def stages(result: Result, front: np.ndarray, iterations: tuple[int, ...]) -> Figure:
+    """The front after some iterations of a run that kept its history."""
+    figure, axes = plt.subplots(1, len(iterations), figsize=(10, 3.2), sharex=True, sharey=True)
+    for ax, iteration in zip(axes, iterations, strict=True):
+        now = result.history[iteration]
+        ax.plot(*front.T, label="true front", **plots.TRUE_FRONT)
+        ax.plot(*now.objectives.T, ls="none", ms=4, mfc="none", label=OURS, **STYLES[OURS])
+        ax.set(title=f"{now.evaluations:,} evaluations", xlabel=result.names[0])
+    axes[0].set_ylabel(result.names[1])
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return figure
+
+
+def curves(runs: pd.DataFrame) -> pd.DataFrame:
+    """A race's median share and time at each checkpoint."""
+    return runs.groupby(["solver", "evaluations"], sort=False)[["share", "seconds"]].median().reset_index()
+
+
+def progress(table: pd.DataFrame, against: str) -> Figure:
+    """The `curves` of a race, against "evaluations" or "seconds"."""
+    figure, ax = plt.subplots(figsize=(8.5, 4.2))
+    for solver, rows in table.groupby("solver", sort=False):
+        rows = rows[(rows.seconds > 0) & (rows.seconds.diff() != 0)] if against == "seconds" else rows
+        ax.plot(rows[against], _stretched(rows.share), label=solver, ms=5, **STYLES[str(solver)])
+    ax.axhline(_stretched(TARGET), color="0.4", ls=":")
+    ax.set(xscale="log", xlabel="CPU time (s)" if against == "seconds" else against)
+    _share_axis(ax, "y")
+    figure.legend(loc="outside right upper")
+    return figure
+
+
+def by_problem(shares: pd.DataFrame) -> Figure:
+    """A row for each problem of a table of `medians`, and a marker for each solver."""
+    figure, ax = plt.subplots(figsize=(8.5, 1.4 + 0.3 * len(shares)))
+    rows = np.arange(len(shares))
+    for offset, solver in zip(np.linspace(-0.2, 0.2, shares.shape[1]), shares, strict=True):
+        ax.plot(_stretched(shares[solver]), rows + offset, ls="none", label=solver, **STYLES[solver])
+    ax.set_yticks(rows, shares.index)
+    ax.invert_yaxis()
+    _share_axis(ax, "x")
+    figure.legend(loc="outside upper center", ncols=4)
+    return figure
+
+
+def losses(shares: pd.DataFrame) -> Figure:
+    """What each variant of an `ablation_table` loses against the whole solver."""
+    lost = (shares.loc[OURS] - shares).drop(OURS)
+    figure, ax = plt.subplots(figsize=(3 + 0.8 * lost.shape[1], 1.2 + 0.36 * len(lost)))
+    ax.imshow(np.log10(lost.clip(lower=1e-3)), cmap="Blues", vmin=-3, vmax=0, aspect="auto")
+    for (row, column), value in np.ndenumerate(lost.to_numpy()):
+        text = f"{value:.3f}".replace("-", "−") if abs(value) >= 5e-4 else "0"
+        ax.text(column, row, text, ha="center", va="center", fontsize=9, color="white" if value > 0.08 else "black")
+    ax.set_xticks(range(lost.shape[1]), lost.columns, fontsize=9)
+    ax.set_yticks(range(len(lost)), lost.index)
+    ax.set_title("mean hypervolume share lost")
+    ax.grid(False)
+    return figure
