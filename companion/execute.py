@@ -30,7 +30,7 @@ class NotebookError(Exception):
 def own_kernel() -> Iterator[None]:
     """Make the kernel called python3 this very interpreter, whatever kernels the user has installed."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
+        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"]
         spec = {"argv": command, "display_name": "Python 3", "language": "python"}
         Output(folder).file("kernels/python3/kernel.json", json.dumps(spec).encode())
         before = os.environ.get("JUPYTER_PATH", "")
@@ -61,7 +61,8 @@ def refresh(notebooks: list[Path]) -> None:
 
 def execute(notebooks: list[Path], parameters: dict[str, Any]) -> Iterator[tuple[Path, Any]]:
     """Each notebook gets the parameters that it declares. The executed copies stay in build/notebooks/."""
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    for name in ("papermill", "asyncio"):  # they would repeat what `_explain` says, or grumble at an interrupt
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     (copies := ROOT / "build" / "notebooks").mkdir(parents=True, exist_ok=True)
     with own_kernel():
         for number, path in enumerate(notebooks, 1):

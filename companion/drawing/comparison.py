@@ -43,18 +43,15 @@ def times(table: pd.DataFrame, where: str) -> Figure:
 def hypervolumes(table: pd.DataFrame, where: str) -> Figure:
     """Fig. 5, and under it the ratios to EMRP, which alone compare across networks."""
     sources = _sources(table, f"ours ({where})", "published (the authors' network)")
-    figure, axes = canvas(len(sources), 2, (9.0, 6.0), squeeze=False, height_ratios=(3, 2))
+    figure, axes = canvas(len(sources), 2, (9.0, 6.0), squeeze=False, sharey="row", height_ratios=(3, 2))
     for (top, bottom), (prefix, title) in zip(axes.T, sources.items(), strict=True):
         draw_bars(top, table, f"{prefix}hypervolume")
-        top.set(title=title, xlabel="", ylabel="hypervolume (bit/s/Hz × bit/J)")
+        top.set(title=title, xlabel="", yscale="log", ylabel="hypervolume (bit/s/Hz × bit/J)")
         for method, rows in table.groupby("method", sort=False):
             ratios = rows[f"{prefix}hypervolume_vs_emrp"]
             bottom.plot(range(len(rows)), ratios, linewidth=1, markerfacecolor="none", **STYLES[method])
         bottom.sharex(top)
         bottom.set(xlabel="users K", ylabel="ratio to EMRP")
-    for ax in axes[1, 1:]:
-        ax.sharey(axes[1, 0])
-        ax.autoscale(axis="y")
     return legend_below(figure)
 
 

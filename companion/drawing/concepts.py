@@ -63,7 +63,8 @@ def missed(toy: Toy, results: list[pl.Result]) -> Figure:
     figure, axes = canvas(len(results), size=(9.0, 3.5), sharey=True)
     for ax, result in zip(axes, results, strict=True):
         ax.plot(*toy.front.T, label="true front", **TRUE_FRONT)
-        result.plot(ax=ax).label_outer()
+        result.plot(ax=ax).set_title(result.method)
+        ax.label_outer()
     return legend_below(figure)
 
 

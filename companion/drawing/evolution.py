@@ -72,7 +72,7 @@ def stages(result: pl.Result, toy: Toy) -> Figure:
         draw_paths(ax, table[table.iteration <= now.iterations], result.names, result.method)
         draw_start(ax, result.history[0].objectives)
         draw_now(ax, now.objectives, result.method, "current points")
-        ax.set(xlabel="f", title=f"iteration {now.iterations}: {len(now.x)} points")
+        ax.set(xlabel="f", title=f"iteration {now.iterations}, k = {len(now.x) - 2}")
     axes[0].set(ylabel="g")
     return legend_below(figure)
 
@@ -96,7 +96,7 @@ def animation(results: Sequence[pl.Result], front: pl.Result, frames: int = 48, 
     for ax, result in zip(axes[0], results, strict=True):
         front.plot(ax=ax)
         draw_paths(ax, table := paths(result), result.names, result.method)
-        now = draw_now(ax, result.objectives, result.method, "_current points")
+        now = draw_now(ax, result.objectives, result.method, f"{result.method} now")
         ax.set_title(result.method)
         ax.label_outer()
         scenes.append((result, table, [*ax.lines[1:3], now, ax.title]))
@@ -117,7 +117,7 @@ def animation(results: Sequence[pl.Result], front: pl.Result, frames: int = 48, 
                 past = table[(table.role == role) & (table.iteration <= iteration)]
                 trail.set_data(*past[list(result.names)].to_numpy().T)
             now.set_data(*step.objectives.T)
-            title.set_text(f"{result.method}: iteration {step.iterations}, {len(step.x)} points")
+            title.set_text(f"{result.method}: iteration {step.iterations}, k = {len(step.x) - 2}")
         for artist in moving:
             figure.draw_artist(artist)
         pictures.append(Image.fromarray(np.array(screen.buffer_rgba())).convert("RGB"))

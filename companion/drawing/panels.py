@@ -52,7 +52,7 @@ def iteration(run: Trace, toy: Toy, t: int) -> Figure:
         draw_now(ax, show(after[2:]), method, "walkers")
         ax.plot(*show(after[:2]).T, "ko", markerfacecolor="none", markersize=9, label="seekers")
         born = show(after[len(before) :])
-        ax.plot(*born.T, "*", color="#F0E442", markeredgecolor="black", markersize=16, label="just born")
+        ax.plot(*born.T, "o", color="#F0E442", markersize=17, zorder=1.5, label="just born")
     low = np.vstack([history[0].objectives, toy.front]).min(axis=0) - 0.1
     right.set(xlim=(low[0], 1.05), ylim=(low[1], 1.05), xlabel="f", ylabel="g", title="objective space")
     return _legend(figure)

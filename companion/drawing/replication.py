@@ -40,7 +40,7 @@ def distributions(runs: pd.DataFrame, columns: list[str], title: str, threshold:
             ax.set_ylim(bottom=-1e-6)
         if threshold is not None:
             ax.axhline(threshold, color="0.3", linestyle="--", linewidth=1, label="counted as on the front")
-    figure.suptitle(title, fontsize="medium")
+    figure.suptitle(f"{title}: each run, and the median", fontsize="medium")
     return legend_below(figure)
 
 
@@ -65,14 +65,15 @@ def attainment(table: pd.DataFrame, front: pl.Result, title: str) -> Figure:
         ]
         ax.plot(*front.objectives.T, label=front.method, **TRUE_FRONT)
         ax.fill_between(se, levels[2], levels[0], color=STYLES[method]["color"], alpha=0.25, linewidth=0)
-        ax.plot(se, levels[1], color=STYLES[method]["color"], label=f"{method}, median")
+        ax.plot(se, levels[1], color=STYLES[method]["color"], label="_median")
+        ax.text(0.05, 0.1, method, color=STYLES[method]["color"], fontweight="bold", transform=ax.transAxes)
         ax.set(xlabel=front.names[0], ylabel=front.names[1], ylim=low[1] + span[1] * np.array([-0.05, 1.05]))
         ax.label_outer()
     figure.suptitle(title, fontsize="medium")
     return legend_below(figure)
 
 
-def share_against_evaluations(ladder: pd.DataFrame, title: str) -> Figure:
+def share_against_evaluations(ladder: pd.DataFrame, budget: int, title: str) -> Figure:
     """The median share at each budget, with the range over the seeds."""
     figure, ax = canvas()
     for method in METHODS:
@@ -81,5 +82,6 @@ def share_against_evaluations(ladder: pd.DataFrame, title: str) -> Figure:
         rows = rows.assign(share=rungs.share.median()).sort_values("spent")
         ax.plot(rows.spent, rows.share, label=method, **STYLES[method])
         ax.fill_between(rows.spent, rows.low, rows.high, color=STYLES[method]["color"], alpha=0.15, linewidth=0)
+    ax.axvline(budget, color="0.3", linestyle="--", linewidth=1, label="the equal budget")
     ax.set(xscale="log", xlabel="evaluations spent", ylabel=MEASURES["share"], title=title, ylim=(-0.02, 1))
     return legend_below(figure)

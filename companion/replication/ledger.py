@@ -16,6 +16,7 @@ from .claims import CLAIMS, Claim
 
 ALPHA = 0.05
 VERDICTS = HOLDS, IN_PART, FAILS, UNTESTED = ("holds", "holds in part", "does not hold", "cannot be tested here")
+KEY = "† rests on something that we fitted. *Italics* are our controls. (4/5) means true at four sizes of five."
 METHOD = (
     "Each comparison is a two-sided rank test over the seeds: Mann-Whitney between two methods, a sign test against a "
     f"threshold. Holm's correction keeps the chance of any false finding below {ALPHA:.0%}. A size is *for* a claim if "
@@ -82,15 +83,16 @@ def _judged(claim: Claim, tests: pd.DataFrame) -> str:
 
 def build(tests: pd.DataFrame, plan: experiments.Plan) -> pd.DataFrame:
     """The ledger: a row for each claim."""
-    rows = []
+    rows: list[tuple[Any, ...]] = []
     for claim in CLAIMS:
         own = tests[tests.claim == claim.title]
-        found = _medians(claim, own), _evidence(own), _judged(claim, tests)
+        sizes = list(_by_size(own).values())
+        found = _medians(claim, own), _evidence(own), sizes.count("for"), len(sizes), _judged(claim, tests)
         rows.append((claim.title, claim.section, claim.says, claim.control, claim.fitted, *found))
-    for title, section, says, fitted, measured, cases in theory.findings(plan.users):
-        rows.append((title, section, says, False, fitted, measured, "", verdict(cases)))
-    columns = ["claim", "section", "paper_says", "control", "rests_on_fitted", "measured", "evidence", "verdict"]
-    return pd.DataFrame(rows, columns=columns)
+    for *claim_and_finding, cases in theory.findings(plan.users):
+        rows.append((*claim_and_finding, "", cases.count(True), len(cases), verdict(cases)))
+    columns = ["claim", "section", "paper_says", "control", "rests_on_fitted", "measured", "evidence"]
+    return pd.DataFrame(rows, columns=[*columns, "sizes_for", "sizes", "verdict"])
 
 
 def _medians(claim: Claim, tests: pd.DataFrame) -> str:
@@ -110,7 +112,7 @@ def _evidence(tests: pd.DataFrame) -> str:
     for outcome in ("for", "against", "unclear"):
         if where := [users for users in sizes if sizes[users] == outcome]:
             p = tests[tests.users.isin(where) & (tests.outcome == outcome)].p_holm
-            bound = f"p ≥ {p.min():.2g}" if outcome == "unclear" else f"p ≤ {p.max():.1g}"
+            bound = f"least p {p.min():.2g}" if outcome == "unclear" else f"p ≤ {p.max():.1g}"
             parts.append(f"{outcome} at K = {', '.join(map(str, where))} ({bound})")
     return "; ".join(parts)
 
@@ -128,12 +130,15 @@ def sensitivity(runs: pd.DataFrame, plan: experiments.Plan) -> pd.DataFrame:
 def summary(ledger: pd.DataFrame) -> str:
     """A line for each verdict, with those of our controls that change one. The README carries these very lines."""
     claims = ledger[~ledger.control | (ledger.verdict != ledger.verdict.mask(ledger.control).ffill())]
-    groups = dict(list(_titles(claims).groupby(claims.verdict)))
+    counts = " (" + claims.sizes_for.astype(str) + "/" + claims.sizes.astype(str) + ")"
+    titles = _titles(claims) + counts.where(claims.sizes_for.between(0, claims.sizes, inclusive="neither"), "")
+    groups = dict(list(titles.groupby(claims.verdict)))
     return "\n".join(f"- **{v.capitalize()}:** {'; '.join(groups[v])}." for v in VERDICTS if v in groups)
 
 
 def _titles(ledger: pd.DataFrame) -> pd.Series:
-    return ledger.claim + np.where(ledger.rests_on_fitted.fillna("") != "", "†", "")
+    titles = ledger.claim.mask(ledger.control, "*" + ledger.claim + "*")
+    return titles + np.where(ledger.rests_on_fitted.fillna("") != "", "†", "")
 
 
 def brief(ledger: pd.DataFrame, *words: str) -> str:
@@ -148,9 +153,10 @@ def report(ledger: pd.DataFrame, moved: pd.DataFrame, plan: experiments.Plan) ->
     lines = [
         "# The ledger",
         f"{plan.seeds} seeds from {plan.first_seed}, on `paper_network` with K in {plan.users}: stand-in networks, "
-        "partly fitted to the paper. † marks a claim that rests on something we fitted. Notebook 07 writes this page "
-        "and defines each measure; `data/ledger_tests.csv` has every comparison.",
+        "partly fitted to the paper. Notebook 07 writes this page and defines each measure; `data/ledger_tests.csv` "
+        "has every comparison.",
         summary(ledger),
+        KEY,
         METHOD,
     ]
     for row in ledger.itertuples():

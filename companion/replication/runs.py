@@ -45,8 +45,8 @@ class Plan:
         """Each experiment's name, methods, sizes and seeds."""
         many = range(self.first_seed, self.first_seed + self.seeds)
         few = many[: self.side_seeds]
-        yield "default", METHODS | {"EMRP, k_max = 15": partial(pl.emrp, k_max=15)}, self.users, many
-        yield "default", {"EORP, distant start": _from_afar}, self.users, many[: max(len(few), self.seeds // 3)]
+        yield "default", METHODS | {"EORP, k_max = 25": partial(pl.eorp, k_max=25)}, self.users, many
+        yield "default", {"EORP, distant start": _from_afar}, self.users, few
         yield "equal budget", _each(_on_budget, EQUAL_BUDGET), self.users, many
         for budget in LADDER:
             yield f"budget {budget}", _each(_on_budget, budget), [self.focus], few[:5]

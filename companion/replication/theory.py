@@ -21,10 +21,10 @@ def sag(network: pl.ocdma.Network) -> tuple[Array, float]:
         step /= 2
 
 
-def findings(users: list[int]) -> list[tuple[str, str, str, str, str, list[bool | None]]]:
-    """For each claim: title, section, what it says, what is fitted, what we found, and whether each case bears it out.
+def findings(users: list[int]) -> list[tuple[str, str, str, bool, str, str, list[bool | None]]]:
+    """For each claim: title, section, what it says, whether it is our control, what is fitted, and what we found.
 
-    None marks a case that is neither proved nor refuted.
+    Last comes whether each case bears it out; None if that is neither proved nor refuted.
     """
     proved = [k for k in users if proved_concave(pl.ocdma.paper_network(k))]
     depth = sag(pl.ocdma.crowded_network(32))[1]
@@ -33,19 +33,21 @@ def findings(users: list[int]) -> list[tuple[str, str, str, str, str, list[bool 
     local, overall = not better[np.abs(x + 0.5) < 0.25].any(), not better.any()
     # fmt: off
     return [
-        ("SE is concave on the main stand-in", "IV-A", "SE is a concave function of the powers.", NETWORK,
+        ("SE is concave on the main stand-in", "IV-A", "SE is a concave function of the powers.", False, NETWORK,
          f"The Hessian bound is negative definite on the whole box for K in {proved}.",
          [k in proved or None for k in users]),
-        ("SE is concave under strong interference", "IV-A", "The same, for any network.", "",
+        ("SE is concave under strong interference", "IV-A", "The same, on a crowded network.", True, "",
          "On crowded_network(32), the mean SE of two feasible points less that of their midpoint is "
          f"{depth:+.2g} bit/s/Hz; concavity allows at most 0.",
          [False if depth > 1e-9 else None]),
-        ("Theorem 1 as printed", "Theorem 1", "With f quasi-concave and g concave, a local optimum is global.", "",
+        ("Theorem 1 as printed", "Theorem 1", "With f quasi-concave and g concave, a local optimum is global.",
+         False, "",
          f"With f = max(0, x) and g = 0, x = -1/2 is {'not ' * (not local)}locally optimal and "
          f"{'not ' * (not overall)}globally so. "
          "The theorem needs f to be semistrictly quasi-concave (notebook 01).",
          [False if local and not overall else None]),
-        ("Table I's own hypervolumes and times", "Table I", "The areas and seconds on the authors' networks.", "",
-         "The paper does not give those networks' parameters.", []),
+        ("Table I's own hypervolumes and times", "Table I", "The areas and seconds on the authors' networks.",
+         False, "",
+         "The paper refers to other works for those networks, and we could not consult them.", []),
     ]
     # fmt: on
