@@ -76,6 +76,13 @@ def test_it_reaches_a_front_at_the_edge_of_where_there_are_values():
         assert share(box(lambda x: np.where(x[:, 1:2] < 0.3, np.nan, bowl(x)), 3), 3000) > 0.99
 
 
+def test_strict_floating_point_errors_hold_for_the_users_function_alone():
+    with np.errstate(all="raise"):
+        assert share(box(bowl, 3), 2000) > 0.99
+        with pytest.raises(FloatingPointError):
+            share(box(lambda x: bowl(x) / 0, 3), 2000)
+
+
 def test_it_climbs_in_blocks_when_there_are_many_variables(monkeypatch):
     monkeypatch.setattr(adaptive_climb, "MODEL_VARIABLES", 15)
     assert share(box(bowl, 20), 5000) > 0.97

@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from paretolib import plots
+from paretolib._checks import Array
 from paretolib.result import Result
 
 from .peers import OURS
-from .studies import TARGET
+from .studies import LEAST_RACED, TARGET
 
 # Okabe and Ito's colours again; the markers differ from those of the paper's methods.
 STYLES: dict[str, dict[str, Any]] = plots.STYLES | {
@@ -39,21 +40,23 @@ def _share_axis(ax: Axes, which: str) -> None:
     axis.set_label_text(LABEL)
 
 
-def stages(result: Result, front: np.ndarray, iterations: tuple[int, ...]) -> Figure:
+def stages(result: Result, front: Array, iterations: tuple[int, ...]) -> Figure:
     """The front after some iterations of a run that kept its history."""
     figure, axes = plt.subplots(1, len(iterations), figsize=(10, 3.2), sharex=True, sharey=True)
     for ax, iteration in zip(axes, iterations, strict=True):
         now = result.history[iteration]
         ax.plot(*front.T, label="true front", **plots.TRUE_FRONT)
         ax.plot(*now.objectives.T, ls="none", ms=4, mfc="none", label=OURS, **STYLES[OURS])
-        ax.set(title=f"{now.evaluations:,} evaluations", xlabel=result.names[0])
+        ax.set_title(f"{now.evaluations:,} evaluations", loc="right")
+        ax.set_xlabel(result.names[0])
     axes[0].set_ylabel(result.names[1])
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure
 
 
 def curves(runs: pd.DataFrame) -> pd.DataFrame:
-    """A race's median share and time at each checkpoint."""
+    """A race's median share and time at each checkpoint, until half of a solver's runs have ended."""
+    runs = runs[runs.evaluations <= runs.groupby("solver").to_target.transform("median").clip(lower=LEAST_RACED)]
     return runs.groupby(["solver", "evaluations"], sort=False)[["share", "seconds"]].median().reset_index()
 
 

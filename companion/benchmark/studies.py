@@ -21,6 +21,7 @@ from .variants import ABLATIONS, UNITS
 TARGET = 0.99
 BUDGET = 10_000
 RACE = "paper 32"
+LEAST_RACED = 20_000  # a run in a race goes on at least this long, and then until it reaches TARGET
 CHECKPOINTS = [int(step * power) for power in (100, 1000, 10_000) for step in (1, 1.5, 2, 3, 4, 5, 7)]
 NETWORKS = {
     **{f"paper {users}{layout}": 5000 for users in (4, 8, 16, 32, 48) for layout in ("", " layout 1", " layout 2")},
@@ -66,7 +67,7 @@ def compare(budgets: Mapping[str, int], solvers: Sequence[str], seeds: Iterable[
 
 def _raced(solver: str, seed: int, budget: int) -> pd.DataFrame:
     trace(RACE, solver, seed, 300)  # so that no import is on the clock
-    path = trace(RACE, solver, seed, budget, stop_after=20_000)
+    path = trace(RACE, solver, seed, budget, stop_after=LEAST_RACED)
     marks = [mark for mark in CHECKPOINTS if mark <= budget]
     rows = path.iloc[path.evaluations.searchsorted(marks, side="right") - 1].assign(evaluations=marks)
     first = path[path.share >= TARGET].head(1)

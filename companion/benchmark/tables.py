@@ -37,11 +37,14 @@ def race_table(runs: pd.DataFrame) -> pd.DataFrame:
     shares = runs.pivot_table("share", "solver", "evaluations", "median", sort=False)
     table = shares[[mark for mark in (5000, 20_000) if mark in shares]].map(_share)
     table.columns = [f"share at {mark:,}" for mark in table.columns]
-    for name, column, text in ((TO_TARGET, "to_target", "{:,.0f}"), ("CPU seconds", "seconds_to_target", "{:.3g}")):
-        cost = by_solver[column].median()
-        table[name] = [text.format(value) if value < np.inf else "not reached" for value in cost]
-        table[f"{name.split()[0]}, times ours"] = [f"{v / cost[OURS]:.0f}" if v < np.inf else "" for v in cost]
-    return table
+    evaluations, seconds = by_solver.to_target.median(), by_solver.seconds_to_target.median()
+    table[TO_TARGET] = evaluations.map(_count)
+    costs = {
+        "evaluations ÷ ours": evaluations / evaluations[OURS],
+        f"seconds to {TARGET}": seconds,
+        "seconds ÷ ours": seconds / seconds[OURS],
+    }
+    return table.join(pd.DataFrame(costs).map(lambda value: f"{value:.3g}" if np.isfinite(value) else ""))
 
 
 def network_table(runs: pd.DataFrame) -> pd.DataFrame:

@@ -82,7 +82,7 @@ def ascend(search: Search) -> Points:
 
 
 def restore(search: Search, point: Points) -> Points:
-    """Climb from an infeasible point until the constraint that it misses most is met."""
+    """Climb from an infeasible point up whichever constraint it misses most, until all are met or it is stuck."""
     if not 0 < point.violation[0] < np.inf:  # feasible already, or without a value to climb on
         return point
     return climb(search.run, point, lambda p: -p.c / search.scale, len(search.scale))
@@ -101,15 +101,21 @@ def fill(search: Search) -> Points:
     reach = (len(u) ** rng.random((2, len(gaps))) * (rng.random(len(gaps)) < 0.3)).astype(int)
     reach[:, :2] = 0
     i, j = np.maximum(gaps - reach[0], 0), np.minimum(gaps + 1 + reach[1], len(u) - 1)
-    line = u[i] + along[:, None] * (u[j] - u[i])
-    # Some bow like the parabola through a third point, or a little more: a chord may cut across a constraint.
-    t = (search.front.f - search.front.f[0]) / search.span @ (1, -1)
-    side = np.where(rng.random(len(gaps)) < 0.5, 2 * t[j] - t[i], 2 * t[i] - t[j])
-    k = np.searchsorted(t, side).clip(max=len(u) - 1)
-    third = (t[k] - t[i]) / (t[j] - t[i])
-    bow = along * (1 - along) / (third * (1 - third)) * rng.uniform(0.8, 1.5, len(gaps))
-    bow[(np.abs(third - 0.5) < 0.75) | ~np.isfinite(bow) | (rng.random(len(gaps)) >= BOWED)] = 0.0
-    return search.run.evaluate(line + bow[:, None] * np.nan_to_num(u[k] - u[i] - third[:, None] * (u[j] - u[i])))
+    return search.run.evaluate(u[i] + along[:, None] * (u[j] - u[i]) + bows(search, i, j, along))
+
+
+def bows(search: Search, i: NDArray[np.intp], j: NDArray[np.intp], along: Array) -> Array:
+    """What bends some of the lines from rows `i` to rows `j` like the parabola through a third point of the front.
+
+    They bend a little more on average, since a line that bends too little cuts across a curved constraint.
+    """
+    u, rng = search.front.u, search.rng
+    t = (search.front.f - search.front.f[0]) / search.span @ (1, -1)  # rises along the front
+    k = np.searchsorted(t, np.where(rng.random(len(i)) < 0.5, 2 * t[j] - t[i], 2 * t[i] - t[j])).clip(max=len(u) - 1)
+    third = (t[k] - t[i]) / (t[j] - t[i])  # where point k lies on the line, whose ends are at 0 and 1
+    bow = along * (1 - along) / (third * (1 - third)) * rng.uniform(0.8, 1.5, len(i))
+    bow[(np.abs(third - 0.5) < 0.75) | ~np.isfinite(bow) | (rng.random(len(i)) >= BOWED)] = 0.0
+    return bow[:, None] * np.nan_to_num(u[k] - u[i] - third[:, None] * (u[j] - u[i]))
 
 
 def scan(search: Search) -> Points:
@@ -158,12 +164,12 @@ def mix(search: Search) -> Points:
 
 
 def roam(search: Search) -> Points:
-    """A few generations of the roamer, a cloud of random points that learns its own shape and size."""
+    """Two generations of the roamer, a cloud of random points that learns its own shape and size."""
     return join(islice(search.roamer, 2))
 
 
 def cloud(search: Search) -> Iterator[Points]:
-    """Beyer and Sendhoff's matrix adaptation evolution strategy, from one point of the front after another.
+    """A matrix adaptation evolution strategy (MA-ES), started from one point of the front after another.
 
     It needs only the order of its points, so steps, kinks and roughness do not mislead it. It starts wide and goes
     where its better half goes, dominated or not.
@@ -188,9 +194,9 @@ def cloud(search: Search) -> Iterator[Points]:
                 break
             best = z[order]
             centre = weights @ new.u[order][None]
-            path = (1 - fading) * path + np.sqrt(mass * fading * (2 - fading)) * (weights @ best)
-            axes += learning / 2 * ((best.T * weights) @ (best @ axes) - axes)
-            axes *= np.exp(fading / 2 * (path @ path / n - 1))
+            path = (1 - fading) * path + np.sqrt(mass * fading * (2 - fading)) * (weights @ best)  # the recent steps
+            axes += learning / 2 * ((best.T * weights) @ (best @ axes) - axes)  # stretch toward the better half
+            axes *= np.exp(fading / 2 * (path @ path / n - 1))  # grow while the steps agree
 
 
 def thin(f: Array, size: int) -> NDArray[np.intp]:
