@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tomllib
 from importlib import metadata
+from pathlib import Path
 
 from . import ROOT
 
@@ -30,9 +31,7 @@ def prepare(*, peers: bool = False) -> str:
             return sys.executable
         print(f"The active environment lacks {', '.join(missing)}; using .venv instead.", flush=True)
     python = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-    wanted = hashlib.sha256(f"{ROOT}{requirements(extras)}".encode() + PINS.read_bytes()).hexdigest()
-    stamp = VENV / f"installed-{wanted[:16]}"  # written last, so that a broken install is tried again
-    if not (stamp.exists() and python.exists()):
+    if not (_stamp(extras).exists() and python.exists()):
         print("Installing the pinned packages into .venv; this takes a few minutes, once.", flush=True)
         if not python.exists() or subprocess.call([python, "-c", "import pip"], stderr=subprocess.DEVNULL):
             _step("make .venv", sys.executable, "-m", "venv", "--clear", VENV)
@@ -40,7 +39,8 @@ def prepare(*, peers: bool = False) -> str:
             old.unlink()
         target = f".[{','.join(extras)}]"
         _step("install the packages", python, "-m", "pip", "install", "--quiet", "-c", PINS.name, "-e", target)
-        stamp.touch()
+        for done in {EXTRAS, extras}:
+            _stamp(done).touch()
     return str(python)
 
 
@@ -49,6 +49,12 @@ def variables() -> dict[str, str]:
     path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
     threads = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
     return {**threads, **os.environ, "PYTHONPATH": path}
+
+
+def _stamp(extras: tuple[str, ...]) -> Path:
+    """The file that says what .venv holds. It is written last, so that a broken install is tried again."""
+    wanted = hashlib.sha256(f"{ROOT}{requirements(extras)}".encode() + PINS.read_bytes()).hexdigest()
+    return VENV / f"installed-{wanted[:16]}"
 
 
 def _installed(name: str) -> bool:

@@ -70,8 +70,8 @@ def peak_megabytes(name: str, budget: int) -> int:
 def memory() -> None:
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         for name in METHODS:
-            short, long = pool.map(peak_megabytes, [name] * 2, [250_000, 1_000_000])
-            print(f"{name} at K = 480: peak {short} MB after 250,000 evaluations, {long} MB after a million")
+            short, long = pool.map(peak_megabytes, [name] * 2, [1_000_000, 3_000_000])
+            print(f"{name} at K = 480: peak {short} MB after a million evaluations, {long} MB after three million")
 
 
 def panels() -> None:
