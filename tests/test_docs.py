@@ -1,4 +1,4 @@
-"""The reference page: its examples run, and it names all that is public."""
+"""The docs' examples run, and the reference page names all that is public."""
 
 import doctest
 import inspect
@@ -22,6 +22,13 @@ def test_the_examples_run(monkeypatch):
     examples = doctest.DocTestParser().get_doctest(PAGE, {}, "reference.md", None, 0)
     failed, attempted = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS).run(examples)
     assert (failed, attempted) == (0, PAGE.count(">>> "))
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/adaptive.md"])
+def test_the_opening_example_finds_a_front(page):
+    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), flags=re.DOTALL)
+    exec(code, names := {})
+    assert len(names["result"].objectives) > 50
 
 
 def test_the_example_table_is_read(tmp_path):

@@ -1,4 +1,4 @@
-"""The full benchmark. It rewrites benchmarks/ and the tables of docs/adaptive.md, and needs the `peers` extra."""
+"""The full benchmark. It rewrites benchmarks/ and its figures in the docs, and needs the `peers` extra."""
 
 import argparse
 import json
@@ -17,7 +17,7 @@ from .problems import RESULTS
 from .studies import STUDIES, fronts
 from .tables import filled
 
-PAGE = ROOT / "docs" / "adaptive.md"
+PAGES = (ROOT / "docs" / "adaptive.md", ROOT / "README.md")
 SEEDS = range(1, 12)
 PACKAGES = ("numpy", "scipy", "pymoo", "pygmo", "comocma", "cma")
 
@@ -34,7 +34,7 @@ def machine() -> dict[str, object]:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    parser = argparse.ArgumentParser("python -m companion.benchmark", description=__doc__)
+    parser = argparse.ArgumentParser("run_all.sh benchmark", description=__doc__)
     parser.add_argument("studies", nargs="*", help=f"any of {', '.join(STUDIES)} (default: all), or fronts")
     names = parser.parse_args(arguments).studies or list(STUDIES)
     if unknown := [name for name in names if name not in (*STUDIES, "fronts")]:
@@ -49,7 +49,8 @@ def main(arguments: list[str] | None = None) -> None:
         print(f"{time.perf_counter() - started:.0f} s")
         if name == "race":  # the one study that measures time
             output.file("hardware.json", f"{json.dumps(machine(), indent=2)}\n".encode())
-    Output(PAGE.parent).file(PAGE.name, filled(PAGE.read_text(encoding="utf-8")).encode())
+    for page in PAGES:
+        Output(page.parent).file(page.name, filled(page.read_text(encoding="utf-8")).encode())
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from paretolib.result import Result
 
 from .peers import OURS
 from .studies import LEAST_RACED, TARGET
+from .tables import medians
 
 # Okabe and Ito's colours again; the markers differ from those of the paper's methods.
 STYLES: dict[str, dict[str, Any]] = plots.STYLES | {
@@ -60,27 +61,32 @@ def curves(runs: pd.DataFrame) -> pd.DataFrame:
     return runs.groupby(["solver", "evaluations"], sort=False)[["share", "seconds"]].median().reset_index()
 
 
-def progress(table: pd.DataFrame, against: str) -> Figure:
+def progress(table: pd.DataFrame, against: str, title: str) -> Figure:
     """The `curves` of a race, against "evaluations" or "seconds"."""
     figure, ax = plt.subplots(figsize=(8.5, 4.2))
     for solver, rows in table.groupby("solver", sort=False):
         rows = rows[(rows.seconds > 0) & (rows.seconds.diff() != 0)] if against == "seconds" else rows
         ax.plot(rows[against], _stretched(rows.share), label=solver, ms=5, **STYLES[str(solver)])
     ax.axhline(_stretched(TARGET), color="0.4", ls=":")
-    ax.set(xscale="log", xlabel="CPU time (s)" if against == "seconds" else against)
+    ax.set(xscale="log", xlabel="CPU time (s)" if against == "seconds" else against, title=title)
     _share_axis(ax, "y")
     figure.legend(loc="outside right upper")
     return figure
 
 
-def by_problem(shares: pd.DataFrame) -> Figure:
-    """A row for each problem of a table of `medians`, and a marker for each solver."""
+def by_problem(runs: pd.DataFrame) -> Figure:
+    """A row for each problem, with each solver's median and range over the seeds."""
+    shares, worst, best = (_stretched(medians(runs, how=how)) for how in ("median", "min", "max"))
     figure, ax = plt.subplots(figsize=(8.5, 1.4 + 0.3 * len(shares)))
     rows = np.arange(len(shares))
-    for offset, solver in zip(np.linspace(-0.2, 0.2, shares.shape[1]), shares, strict=True):
-        ax.plot(_stretched(shares[solver]), rows + offset, ls="none", label=solver, **STYLES[solver])
+    for offset, solver in zip(np.linspace(-0.07, 0.07, shares.shape[1]) * shares.shape[1], shares, strict=True):
+        ax.hlines(rows + offset, worst[solver], best[solver], STYLES[solver]["color"], lw=1, alpha=0.6)
+        ax.plot(shares[solver], rows + offset, ls="none", ms=5.5, label=solver, **STYLES[solver])
+    for row in rows[::2]:
+        ax.axhspan(row - 0.5, row + 0.5, color="0.96", zorder=0)
     ax.set_yticks(rows, shares.index)
-    ax.invert_yaxis()
+    ax.set(ylim=(len(rows) - 0.5, -0.5), title=f"median and range of {runs.seed.nunique()} seeds")
+    ax.grid(False, axis="y")
     _share_axis(ax, "x")
     figure.legend(loc="outside upper center", ncols=4)
     return figure

@@ -1,4 +1,4 @@
-"""The benchmark's tables, from the runs of a study. docs/adaptive.md holds those of the committed results."""
+"""The benchmark's tables, from the runs of a study. The docs hold those of the committed results."""
 
 import json
 import re
@@ -44,7 +44,7 @@ def race_table(runs: pd.DataFrame) -> pd.DataFrame:
         f"seconds to {TARGET}": seconds,
         "seconds ÷ ours": seconds / seconds[OURS],
     }
-    return table.join(pd.DataFrame(costs).map(lambda value: f"{value:.3g}" if np.isfinite(value) else ""))
+    return table.join(pd.DataFrame(costs).map(lambda value: f"{float(f'{value:.2g}'):g}" if np.isfinite(value) else ""))
 
 
 def network_table(runs: pd.DataFrame) -> pd.DataFrame:
@@ -67,6 +67,41 @@ def ablation_table(runs: pd.DataFrame) -> pd.DataFrame:
     return medians(runs, how="mean").T.rename_axis(index="variant", columns=None)
 
 
+def standing(runs: pd.DataFrame) -> str:
+    """Ours against NSGA-II over the problems of a suite, in a sentence."""
+    counts = suite_table(runs)["against NSGA-II"].value_counts()
+    ahead, level, behind = (counts.get(word, 0) for word in ("ahead", "level", "behind"))
+    return f"ahead of NSGA-II on {ahead}, level (within {MARGIN}) on {level} and behind on {behind}"
+
+
+def weak_spots(runs: pd.DataFrame) -> dict[str, list[str]]:
+    """The problems on which ours does badly, by the kind of trouble."""
+    shares = medians(runs)
+    troubles = {
+        "Behind the best peer": shares[OURS] < shares.drop(columns=OURS).max(axis=1) - MARGIN,
+        "Median share below 0.95": shares[OURS] < 0.95,
+        "Worst seed more than 0.1 below the median": medians(runs, how="min")[OURS] < shares[OURS] - 0.1,
+    }
+    return {trouble: list(shares.index[found]) for trouble, found in troubles.items()}
+
+
+def losses(runs: pd.DataFrame) -> str:
+    return "\n".join(f"- {trouble}: {', '.join(names) or 'none'}." for trouble, names in weak_spots(runs).items())
+
+
+def headline() -> str:
+    race, suite = race_table(committed("race")), committed("standard")
+    ours, first, second = (race.loc[solver] for solver in (OURS, "MOEA/D", "COMO-CMA-ES"))
+    return (
+        f"On the 32-user network it reaches {TARGET} of the true hypervolume in {ours[TO_TARGET]} evaluations. "
+        f"pygmo's MOEA/D needs {first[TO_TARGET]} and {first['seconds ÷ ours']} times the time; "
+        f"COMO-CMA-ES needs {second[TO_TARGET]} and {second['seconds ÷ ours']} times the time. "
+        f"On {len(STANDARD)} standard problems it is {standing(suite[suite.problem.isin(STANDARD)])}. "
+        f"On {committed('held_out').problem.nunique()} problems that played no part in its design it is "
+        f"{standing(committed('held_out'))}."
+    )
+
+
 def markdown(table: pd.DataFrame) -> str:
     rows = [[table.index.name, *table.columns], ["---"] * (1 + table.shape[1]), *table.itertuples()]
     return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
@@ -79,7 +114,7 @@ def hardware() -> str:
 
 
 def sections() -> dict[str, str]:
-    """Every measured figure of docs/adaptive.md, by the name of its place there."""
+    """Every measured figure of docs/adaptive.md and the README, by the name of its place there."""
     suite = committed("standard")
     tables = {
         "race": race_table(committed("race")),
@@ -90,7 +125,12 @@ def sections() -> dict[str, str]:
         "ablation": ablation_table(committed("ablation")).map(_share),
         "units": medians(committed("units")).map(_share),
     }
-    return {"hardware": hardware()} | {name: markdown(table) for name, table in tables.items()}
+    texts = {
+        "hardware": hardware(),
+        "headline": headline(),
+        "losses": losses(pd.concat([suite, committed("held_out")])),
+    }
+    return texts | {name: markdown(table) for name, table in tables.items()}
 
 
 def filled(page: str) -> str:
