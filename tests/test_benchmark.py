@@ -32,7 +32,7 @@ def test_no_seed_is_left_out_of_the_committed_results(study):
 
 def test_the_committed_results_meet_the_claims():
     networks, standard = studies.committed("networks"), tables.medians(studies.committed("standard")).loc[[*STANDARD]]
-    assert tables.medians(networks, "to_target")[OURS].le(studies.NETWORKS).all()
+    assert tables.medians(networks, "to_target")[OURS].le(pd.Series(studies.NETWORKS)).all()
     assert (standard[OURS] - standard["NSGA-II"]).min() > -tables.MARGIN
     cost = studies.committed("race").groupby("solver").to_target.median()
     assert cost.drop(OURS).min() > 4 * cost[OURS]
