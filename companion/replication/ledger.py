@@ -113,7 +113,7 @@ def _evidence(tests: pd.DataFrame) -> str:
         if where := [users for users in sizes if sizes[users] == outcome]:
             p = tests[tests.users.isin(where) & (tests.outcome == outcome)].p_holm
             bound = f"least p {p.min():.2g}" if outcome == "unclear" else f"p ≤ {p.max():.1g}"
-            parts.append(f"{outcome} at K = {', '.join(map(str, where))} ({bound})")
+            parts.append(f"{outcome}: K = {', '.join(map(str, where))} ({bound})")
     return "; ".join(parts)
 
 
