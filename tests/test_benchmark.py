@@ -36,6 +36,7 @@ def test_the_committed_results_meet_the_claims():
     assert (standard[OURS] - standard["NSGA-II"]).min() > -tables.MARGIN
     cost = studies.committed("race").groupby("solver").to_target.median()
     assert cost.drop(OURS).min() > 4 * cost[OURS]
+    assert set(cost.index[cost > 50_000]) == {"EMRP", "NSGA-II", "SMS-EMOA"}  # as the README says
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
