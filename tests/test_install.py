@@ -7,6 +7,7 @@ import subprocess
 import sys
 import venv
 from pathlib import Path
+from urllib.parse import unquote
 
 import pytest
 
@@ -71,4 +72,4 @@ def test_from_a_wheel(python, tmp_path):
 @pytest.mark.skipif(not ((ROOT / ".git").exists() and shutil.which("git")), reason="needs git, and a git checkout")
 def test_from_a_git_url(python, tmp_path):
     """This installs the last commit, not the working tree."""
-    assert check_install(python, f"git+{ROOT.as_uri()}", tmp_path) == ROOT.as_uri()
+    assert unquote(check_install(python, f"git+{ROOT.as_uri()}", tmp_path)) == unquote(ROOT.as_uri())

@@ -14,6 +14,7 @@ pytestmark = [pytest.mark.system, pytest.mark.skipif(os.name != "posix", reason=
 
 def start(checkout, *words):
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "cwd": checkout.parent}
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # a background job ignores Ctrl-C
     return subprocess.Popen([checkout / "run_all.sh", *words], env=os.environ | {"PYTHON": sys.executable}, **options)
 
 
