@@ -1,7 +1,6 @@
 """Adaptive EMRP. This solver is ours, not the paper's; docs/adaptive.md has the method and its measurements."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -39,10 +38,7 @@ def adaptive_emrp(
     run = Run(METHOD, problem, seed, max_evaluations)
     max_points = whole("max_points", max_points, least=2)
     patience = max(10_000, 100 * run.n) if patience is None else whole("patience", patience)
-    # The moves divide by zero on purpose, so an np.seterr(all="raise") holds for the user's functions alone.
-    theirs: dict[str, Any] = {kind: action for kind, action in np.geterr().items() if action != "warn"}
-    vars(run)["_values"] = np.errstate(**theirs)(run._values)
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"):  # the moves divide by zero on purpose; the user's functions are not affected
         return run.solve(adapt(run, max_points, patience, MOVES, FLOOR), history, callback, progress)
 
 

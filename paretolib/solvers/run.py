@@ -61,6 +61,11 @@ def _is_true(answer: Any) -> bool:
     return answer is True or answer is np.True_
 
 
+def _without_warnings() -> dict[str, Any]:
+    """NumPy's present error settings, less its warning at each NaN: a run counts those and warns once."""
+    return {kind: "ignore" if action == "warn" else action for kind, action in np.geterr().items()}
+
+
 class Run:
     """One run of one solver: its random generator, its evaluations and its budget."""
 
@@ -82,6 +87,7 @@ class Run:
         self.evaluations = 0
         self.rationed = False  # set by a solver that cut some of its work short to stay within the budget
         self._not_finite = 0
+        self._user_errors = _without_warnings()  # for the user's functions, whatever a solver sets for itself
         self._constraints: int | None = None
         self._least_violation = np.inf
 
@@ -127,7 +133,8 @@ class Run:
         if len(u) == 2 and not self.evaluations:  # one at a time, as (2, m) would pass for (m, 2)
             (f, c), (g, d) = self._values(u[:1]), self._values(u[1:])
             return np.vstack([f, g]), np.vstack([c, d])
-        f, c = self.problem.evaluate(self.to_x(u))
+        with np.errstate(**self._user_errors):
+            f, c = self.problem.evaluate(self.to_x(u))
         self.evaluations += len(u)
         if self._constraints not in (None, c.shape[1]):
             raise ValueError(f"constraints: expected shape {(len(u), self._constraints)}, received shape {c.shape}")
@@ -146,10 +153,8 @@ class Run:
         status: Status = "converged"
         total = self.budget if self.budget < np.inf else None
         bar = tqdm(desc=self.method, total=total, unit=" evaluations", leave=False) if progress else None
-        # NumPy would warn at each NaN; the run counts them and warns once.
-        quiet: dict[str, Any] = {kind: "ignore" for kind, action in np.geterr().items() if action == "warn"}
         try:
-            with np.errstate(**quiet):
+            with np.errstate(**_without_warnings()):
                 for iteration, points in enumerate(steps if self.n else [self.evaluate(np.empty((1, 0)))]):
                     if bar is not None:
                         bar.update(self.evaluations - bar.n)
