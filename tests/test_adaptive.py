@@ -60,6 +60,12 @@ def test_it_slides_along_a_curved_constraint():
     assert share(in_a_ball, 4000, -0.4 * np.column_stack([np.sin(np.pi / 2 * T), np.cos(np.pi / 2 * T)])) > 0.97
 
 
+def test_it_slides_round_the_outside_of_a_ball():
+    outside_the_ball = box(lambda x: x[:, :2], 5, lambda x: 0.5 - (x[:, :2] ** 2).sum(axis=1) + x[:, 2:].sum(axis=1))
+    arc = np.sqrt(0.5) * np.column_stack([np.sin(np.pi / 2 * T), np.cos(np.pi / 2 * T)])
+    assert share(outside_the_ball, 5000, arc) > 0.95
+
+
 def test_it_descends_plateaus():
     def terraced(x):
         return bowl(x[:, :1]) + np.floor(20 * np.linalg.norm(x[:, 1:] - 0.3, axis=1, keepdims=True))
