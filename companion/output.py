@@ -85,6 +85,13 @@ def show(figure: Figure, alt: str) -> None:
     plt.close(figure)
 
 
+def markdown(table: pd.DataFrame) -> str:
+    """A Markdown table. The index is its first column if it has a name."""
+    table = table.reset_index(drop=table.index.name is None)
+    rows: list[Any] = [table.columns, [":--"] * table.shape[1], *table.itertuples(index=False)]
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
+
+
 def digest(data: pd.DataFrame, digits: int) -> str:
     """The number of rows and the mean of each column of floats. Columns of times, named *seconds*, are left out."""
     floats = data.select_dtypes("float").replace([np.inf, -np.inf], np.nan)

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -13,6 +12,7 @@ from paretolib import plots
 from paretolib._checks import Array
 from paretolib.result import Result
 
+from ..drawing import canvas
 from .peers import OURS
 from .studies import LEAST_RACED, TARGET
 from .tables import medians
@@ -43,7 +43,7 @@ def _share_axis(ax: Axes, which: str) -> None:
 
 def stages(result: Result, front: Array, iterations: tuple[int, ...]) -> Figure:
     """The front after some iterations of a run that kept its history."""
-    figure, axes = plt.subplots(1, len(iterations), figsize=(10, 3.2), sharex=True, sharey=True)
+    figure, axes = canvas(len(iterations), size=(10, 3.2), sharex=True, sharey=True)
     for ax, iteration in zip(axes, iterations, strict=True):
         now = result.history[iteration]
         ax.plot(*front.T, label="true front", **plots.TRUE_FRONT)
@@ -63,7 +63,7 @@ def curves(runs: pd.DataFrame) -> pd.DataFrame:
 
 def progress(table: pd.DataFrame, against: str, title: str) -> Figure:
     """The `curves` of a race, against "evaluations" or "seconds"."""
-    figure, ax = plt.subplots(figsize=(8.5, 4.2))
+    figure, ax = canvas(size=(8.5, 4.2))
     for solver, rows in table.groupby("solver", sort=False):
         rows = rows[(rows.seconds > 0) & (rows.seconds.diff() != 0)] if against == "seconds" else rows
         ax.plot(rows[against], _stretched(rows.share), label=solver, ms=5, **STYLES[str(solver)])
@@ -77,7 +77,7 @@ def progress(table: pd.DataFrame, against: str, title: str) -> Figure:
 def by_problem(runs: pd.DataFrame) -> Figure:
     """A row for each problem, with each solver's median and range over the seeds."""
     shares, worst, best = (_stretched(medians(runs, how=how)) for how in ("median", "min", "max"))
-    figure, ax = plt.subplots(figsize=(8.5, 1.4 + 0.3 * len(shares)))
+    figure, ax = canvas(size=(8.5, 1.4 + 0.3 * len(shares)))
     rows = np.arange(len(shares))
     for offset, solver in zip(np.linspace(-0.07, 0.07, shares.shape[1]) * shares.shape[1], shares, strict=True):
         ax.hlines(rows + offset, worst[solver], best[solver], STYLES[solver]["color"], lw=1, alpha=0.6)
@@ -95,7 +95,7 @@ def by_problem(runs: pd.DataFrame) -> Figure:
 def losses(shares: pd.DataFrame) -> Figure:
     """What each variant of an `ablation_table` loses against the whole solver."""
     lost = (shares.loc[OURS] - shares).drop(OURS)
-    figure, ax = plt.subplots(figsize=(3 + 0.8 * lost.shape[1], 1.2 + 0.36 * len(lost)))
+    figure, ax = canvas(size=(3 + 0.8 * lost.shape[1], 1.2 + 0.36 * len(lost)))
     ax.imshow(np.log10(lost.clip(lower=1e-3)), cmap="Blues", vmin=-3, vmax=0, aspect="auto")
     for (row, column), value in np.ndenumerate(lost.to_numpy()):
         text = f"{value:.3f}".replace("-", "−") if abs(value) >= 5e-4 else "0"

@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from ..output import markdown
 from .peers import OURS
 from .problems import DESIGN, RESULTS, STANDARD
 from .studies import TARGET, committed
@@ -100,11 +101,6 @@ def headline() -> str:
         f"On {committed('held_out').problem.nunique()} problems that played no part in its design it is "
         f"{standing(committed('held_out'))}."
     )
-
-
-def markdown(table: pd.DataFrame) -> str:
-    rows = [[table.index.name, *table.columns], ["---"] * (1 + table.shape[1]), *table.itertuples()]
-    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
 
 
 def hardware() -> str:

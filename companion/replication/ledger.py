@@ -10,6 +10,7 @@ from scipy import stats
 
 from paretolib._checks import Array
 
+from ..output import markdown
 from . import runs as experiments
 from . import theory
 from .claims import CLAIMS, Claim
@@ -167,8 +168,3 @@ def report(ledger: pd.DataFrame, moved: pd.DataFrame, plan: experiments.Plan) ->
         lines += ["\n".join(f"- {label}: {fact}" for label, fact in facts.items() if fact)]
     lines += ["## How far the verdicts move", f"{plan.side_seeds} seeds, K in {plan.side_users}.", markdown(moved)]
     return "\n\n".join(lines) + "\n"
-
-
-def markdown(table: pd.DataFrame) -> str:
-    rows: list[Any] = [table.columns, [":--"] * table.shape[1], *table.itertuples(index=False)]
-    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
