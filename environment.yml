@@ -8,6 +8,7 @@ dependencies:
   - distributed
   - hatchling
   - hypothesis
+  - import-linter
   - ipykernel
   - ipywidgets>=8.1
   - joblib>=1.4
@@ -29,8 +30,10 @@ dependencies:
   - tqdm>=4.66
   - pip
   - pip:
+      - jupyterlite-core>=0.8.7
+      - jupyterlite-pyodide-kernel>=0.8.7
       - latex2mathml
-      - moocore>=0.3
+      - moocore>=0.3; sys_platform != 'emscripten'
       - playwright
       - pymoo>=0.6.1
       - -e .

@@ -1,4 +1,4 @@
-"""Check the command line, find or make an environment, and hand over to companion.runner there."""
+"""Check the command line, find or make an environment, and hand over to tools.runner there."""
 
 import os
 import subprocess
@@ -8,11 +8,11 @@ import sys
 def main() -> int:
     if sys.version_info[:2] < (3, 11):  # noqa: UP036 - this is what an old Python is told
         sys.exit("paretolib needs Python 3.11 or newer, and this is " + sys.version.split()[0])
-    from companion import arguments, environment
+    from tools import arguments, environment
 
     request = arguments.parse(sys.argv[1:])  # a mistake is refused before anything is installed
     python = environment.prepare(peers=request.command == "benchmark")
-    command = [python, "-P", "-m", "companion.runner", *sys.argv[1:]]
+    command = [python, "-P", "-m", "tools.runner", *sys.argv[1:]]
     if os.name == "posix":
         os.execve(python, command, environment.variables())  # so that signals reach the runner itself
     return subprocess.call(command, env=environment.variables())

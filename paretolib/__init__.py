@@ -1,10 +1,10 @@
 """Bi-objective optimisation by evolving random points. docs/reference.md lists the public names."""
 
 from . import ocdma
+from .adaptive.solver import adaptive_emrp
 from .indicators import hypervolume, hypervolume_share
 from .problem import Problem
 from .result import Result
-from .solvers.adaptive import adaptive_emrp
 from .solvers.evolution import emrp, eorp
 from .solvers.weighted_sum import ws_hc, ws_pso
 from .studies import study

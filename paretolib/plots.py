@@ -5,8 +5,8 @@ from typing import Any
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 
+from ._checks import Array
 from ._text import as_label
-from .result import Result
 
 # The colours are from the colour-blind-safe palette of Okabe and Ito.
 STYLES: dict[str, dict[str, Any]] = {
@@ -19,16 +19,16 @@ STYLES: dict[str, dict[str, Any]] = {
 TRUE_FRONT: dict[str, Any] = {"color": "0.55", "linewidth": 1.5, "zorder": 1}
 
 
-def plot_front(result: Result, ax: Axes | None = None, label: str | None = None) -> Axes:
+def plot_front(objectives: Array, names: tuple[str, ...], method: str, ax: Axes | None, label: str | None) -> Axes:
     """A solver's front as markers, a reference front as a grey line. A label of its own gets a colour of its own."""
     if ax is None:
         _, ax = plt.subplots(layout="constrained")
     style = TRUE_FRONT
-    if result.method in STYLES:
-        style = {**STYLES[result.method], "linestyle": "none", "markerfacecolor": "none", "markeredgewidth": 1.3}
+    if method in STYLES:
+        style = {**STYLES[method], "linestyle": "none", "markerfacecolor": "none", "markeredgewidth": 1.3}
         if label is not None:
             del style["color"]
-    ax.plot(*result.objectives.T, label=as_label(result.method if label is None else label), **style)
-    ax.set(xlabel=as_label(result.names[0]), ylabel=as_label(result.names[1]))
+    ax.plot(*objectives.T, label=as_label(method if label is None else label), **style)
+    ax.set(xlabel=as_label(names[0]), ylabel=as_label(names[1]))
     ax.legend()
     return ax

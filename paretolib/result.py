@@ -121,7 +121,7 @@ class Result:
         """Draw the front, on new axes unless `ax` is given."""
         from .plots import plot_front
 
-        return plot_front(self, ax, label)
+        return plot_front(self.objectives, self.names, self.method, ax, label)
 
     def _maximised(self) -> Array:
         if not len(self.x):

@@ -1,7 +1,7 @@
 """The paper's application: spectral against energy efficiency in an optical CDMA network."""
 
+from .files.reader import read_network
 from .network import Network, UnservableError
-from .reader import read_network
 from .reference import reference_front
 from .star import crowded_network, paper_network
 

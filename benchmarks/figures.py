@@ -1,0 +1,111 @@
+"""The benchmark's figures. Each takes a table and returns a figure; none runs a solver."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
+
+from paretolib import plots
+from paretolib._checks import Array
+from paretolib.result import Result
+
+from .peers import OURS
+from .studies import LEAST_RACED, TARGET
+from .tables import medians
+
+# Okabe and Ito's colours again; the markers differ from those of the paper's methods.
+STYLES: dict[str, dict[str, Any]] = plots.STYLES | {
+    "NSGA-II": {"color": "#E69F00", "marker": "P"},
+    "SMS-EMOA": {"color": "#56B4E9", "marker": "X"},
+    "MOEA/D": {"color": "#009E73", "marker": "<"},
+    "MOEA/D, unbatched": {"color": "#009E73", "marker": ">", "markerfacecolor": "white"},
+    "COMO-CMA-ES": {"color": "#CC79A7", "marker": "*"},
+}
+TICKS = (0.0, 0.5, 0.9, 0.97, TARGET, 0.997, 0.999)
+LABEL = "hypervolume share (stretched near 1)"
+
+
+def _stretched(share: Any) -> Any:
+    """A log scale for what is missing, since all that separates good solvers happens near 1."""
+    return -np.log10(np.maximum(1 - share, 5e-4))
+
+
+def _share_axis(ax: Axes, which: str) -> None:
+    axis = ax.xaxis if which == "x" else ax.yaxis
+    axis.set_ticks(_stretched(np.array(TICKS)), [f"{tick:g}" for tick in TICKS])
+    axis.set_minor_locator(NullLocator())
+    axis.set_label_text(LABEL)
+
+
+def canvas(columns: int = 1, *, size: tuple[float, float], **options: Any) -> Any:
+    figure = Figure(figsize=size, layout="constrained")
+    return figure, figure.subplots(1, columns, **options)
+
+
+def stages(result: Result, front: Array, iterations: tuple[int, ...]) -> Figure:
+    """The front after some iterations of a run that kept its history."""
+    figure, axes = canvas(len(iterations), size=(10, 3.2), sharex=True, sharey=True)
+    for ax, iteration in zip(axes, iterations, strict=True):
+        now = result.history[iteration]
+        ax.plot(*front.T, label="true front", **plots.TRUE_FRONT)
+        ax.plot(*now.objectives.T, ls="none", ms=4, mfc="none", label=OURS, **STYLES[OURS])
+        ax.set_title(f"{now.evaluations:,} evaluations", loc="right")
+        ax.set_xlabel(result.names[0])
+    axes[0].set_ylabel(result.names[1])
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return figure
+
+
+def curves(runs: pd.DataFrame) -> pd.DataFrame:
+    """A race's median share and time at each checkpoint, until half of a solver's runs have ended."""
+    runs = runs[runs.evaluations <= runs.groupby("solver").to_target.transform("median").clip(lower=LEAST_RACED)]
+    return runs.groupby(["solver", "evaluations"], sort=False)[["share", "seconds"]].median().reset_index()
+
+
+def progress(table: pd.DataFrame, against: str, title: str) -> Figure:
+    """The `curves` of a race, against "evaluations" or "seconds"."""
+    figure, ax = canvas(size=(8.5, 4.2))
+    for solver, rows in table.groupby("solver", sort=False):
+        rows = rows[(rows.seconds > 0) & (rows.seconds.diff() != 0)] if against == "seconds" else rows
+        ax.plot(rows[against], _stretched(rows.share), label=solver, ms=5, **STYLES[str(solver)])
+    ax.axhline(_stretched(TARGET), color="0.4", ls=":")
+    ax.set(xscale="log", xlabel="CPU time (s)" if against == "seconds" else against, title=title)
+    _share_axis(ax, "y")
+    figure.legend(loc="outside right upper")
+    return figure
+
+
+def by_problem(runs: pd.DataFrame) -> Figure:
+    """A row for each problem, with each solver's median and range over the seeds."""
+    shares, worst, best = (_stretched(medians(runs, how=how)) for how in ("median", "min", "max"))
+    figure, ax = canvas(size=(8.5, 1.4 + 0.3 * len(shares)))
+    rows = np.arange(len(shares))
+    for offset, solver in zip(np.linspace(-0.07, 0.07, shares.shape[1]) * shares.shape[1], shares, strict=True):
+        ax.hlines(rows + offset, worst[solver], best[solver], STYLES[solver]["color"], lw=1, alpha=0.6)
+        ax.plot(shares[solver], rows + offset, ls="none", ms=5.5, label=solver, **STYLES[solver])
+    for row in rows[::2]:
+        ax.axhspan(row - 0.5, row + 0.5, color="0.96", zorder=0)
+    ax.set_yticks(rows, shares.index)
+    ax.set(ylim=(len(rows) - 0.5, -0.5), title=f"median and range of {runs.seed.nunique()} seeds")
+    ax.grid(False, axis="y")
+    _share_axis(ax, "x")
+    figure.legend(loc="outside upper center", ncols=4)
+    return figure
+
+
+def losses(shares: pd.DataFrame) -> Figure:
+    """What each variant of an `ablation_table` loses against the whole solver."""
+    lost = (shares.loc[OURS] - shares).drop(OURS)
+    figure, ax = canvas(size=(3 + 0.8 * lost.shape[1], 1.2 + 0.36 * len(lost)))
+    ax.imshow(np.log10(lost.clip(lower=1e-3)), cmap="Blues", vmin=-3, vmax=0, aspect="auto")
+    for (row, column), value in np.ndenumerate(lost.to_numpy()):
+        text = f"{value:.3f}".replace("-", "−") if abs(value) >= 5e-4 else "0"
+        ax.text(column, row, text, ha="center", va="center", fontsize=9, color="white" if value > 0.08 else "black")
+    ax.set_xticks(range(lost.shape[1]), lost.columns, fontsize=9)
+    ax.set_yticks(range(len(lost)), lost.index)
+    ax.set_title("mean hypervolume share lost")
+    ax.grid(False)
+    return figure

@@ -1,0 +1,131 @@
+"""Every solver behind one signature. The peers run from their own packages; pygmo and comocma are the `peers` extra.
+
+A solver takes a problem, the front it will be scored against, a seed and a budget. After each generation it hands
+`watch` its evaluations so far and the objectives of the feasible points that it would return; True ends the run.
+Only the peers that need the objectives on one scale look at the front, and only for its two ends.
+"""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.sms import SMSEMOA
+from pymoo.core.problem import Problem as PymooProblem
+
+import paretolib as pl
+from paretolib._checks import Array, signs
+from paretolib.adaptive.solver import METHOD as OURS
+
+Watch = Callable[[int, Array], bool]
+Solver = Callable[[pl.Problem, Array, int, int, Watch], None]
+
+POPULATION = 100
+PENALTY = 1e4  # worse than any feasible point's scaled objectives
+
+
+def own(solve: Callable[..., pl.Result], problem: pl.Problem, _: Array, seed: int, budget: int, watch: Watch) -> None:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*(no feasible point|NaN or infinity)", RuntimeWarning)  # the share tells
+        solve(problem, seed=seed, max_evaluations=budget, callback=lambda now: watch(now.evaluations, now.objectives))
+
+
+def pymoo(algorithm: Any, problem: pl.Problem, _: Array, seed: int, budget: int, watch: Watch) -> None:
+    """pymoo's defaults, a generation in one batch, and its own handling of constraints."""
+    flip, constraints = -signs(problem.maximize), problem.evaluate(problem.upper[None])[1].shape[1]
+
+    class Wrapped(PymooProblem):
+        def _evaluate(self, x: Array, out: dict[str, Array], *args: Any, **kwargs: Any) -> None:
+            with np.errstate(all="ignore"):
+                f, c = problem.evaluate(x)
+            out.update({"F": f * flip, "G": c} if constraints else {"F": f * flip})
+
+    wrapped = Wrapped(n_var=len(problem.lower), n_obj=2, n_ieq_constr=constraints, xl=problem.lower, xu=problem.upper)
+    search = algorithm(pop_size=POPULATION).setup(wrapped, termination=("n_eval", budget), seed=seed)
+    while search.has_next():
+        search.next()
+        f, violation = search.opt.get("F", "CV")
+        if watch(search.evaluator.n_eval, f[violation[:, 0] <= 0] * flip):
+            return
+
+
+class Scaled:
+    """A problem for a peer that takes neither units nor constraints: the unit box, and the true front on [0, 1].
+
+    Both objectives are minimised. An infeasible point is worse than any feasible one, and worse the more it violates.
+    """
+
+    def __init__(self, problem: pl.Problem, front: Array) -> None:
+        self.problem, flip = problem, -signs(problem.maximize)
+        self.best, self.unit = (front * flip).min(axis=0) * flip, np.ptp(front, axis=0) * flip
+        self.n = len(problem.lower)
+
+    def __call__(self, u: Array) -> Array:
+        with np.errstate(all="ignore"):
+            f, c = self.problem.evaluate(self.problem.lower + u * (self.problem.upper - self.problem.lower))
+        violation = np.maximum(c, 0.0).sum(axis=1, keepdims=True)
+        scaled = np.where(violation == 0, (f - self.best) / self.unit, PENALTY + np.log1p(violation))
+        return np.where(np.isfinite(scaled), scaled, 2 * PENALTY)
+
+    def objectives(self, scaled: Array) -> Array:
+        return scaled[(scaled < PENALTY).all(axis=1)] * self.unit + self.best
+
+
+def moead(batched: bool, problem: pl.Problem, front: Array, seed: int, budget: int, watch: Watch) -> None:
+    """pygmo's defaults, for its generational MOEA/D, which evaluates in batches, or its classic one, which cannot."""
+    import pygmo
+
+    scaled = Scaled(problem, front)
+
+    class Wrapped:
+        def get_bounds(self) -> tuple[Array, Array]:
+            return np.zeros(scaled.n), np.ones(scaled.n)
+
+        def get_nobj(self) -> int:
+            return 2
+
+        def fitness(self, u: Array) -> Array:
+            return scaled(u[None])[0]
+
+        def batch_fitness(self, u: Array) -> Array:
+            return scaled(u.reshape(-1, scaled.n)).ravel()
+
+    batches = pygmo.bfe(pygmo.member_bfe())
+    population, spent = pygmo.population(Wrapped(), POPULATION, b=batches, seed=seed), POPULATION
+    while not watch(spent, scaled.objectives(population.get_f())) and spent + POPULATION <= budget:
+        # Each call sets up the weights afresh, so it runs up to the next 1,000 evaluations and not one generation.
+        generations = (min(spent // 1000 * 1000 + 1000, budget) - spent) // POPULATION
+        search = (pygmo.moead_gen if batched else pygmo.moead)(gen=generations, seed=(seed * 1_000_003 + spent) % 2**32)
+        if batched:
+            search.set_bfe(batches)
+        population = pygmo.algorithm(search).evolve(population)
+        spent = population.problem.get_fevals()
+
+
+def como(problem: pl.Problem, front: Array, seed: int, budget: int, watch: Watch) -> None:
+    """Ten kernels from random starts, told the reference point of the score. Every non-dominated point is kept."""
+    import comocma
+
+    scaled, rng = Scaled(problem, front), np.random.default_rng(seed)
+    options = {"bounds": [0, 1], "verbose": -9, "seed": np.nan, "randn": lambda *shape: rng.standard_normal(shape)}
+    kernels = comocma.get_cmas(rng.random((10, scaled.n)), 0.2, options)
+    search = comocma.Sofomore(kernels, [1.1, 1.1], {"update_order": lambda _: rng.random()})
+    spent = 0
+    while not search.stop() and spent + len(points := search.ask()) <= budget:
+        search.tell(points, scaled(np.array(points)).tolist())
+        spent += len(points)
+        if watch(spent, scaled.objectives(np.array(search.archive).reshape(-1, 2))):
+            return
+
+
+SOLVERS: dict[str, Solver] = {
+    OURS: partial(own, pl.adaptive_emrp),
+    "EMRP": partial(own, pl.emrp),
+    "NSGA-II": partial(pymoo, NSGA2),
+    "SMS-EMOA": partial(pymoo, SMSEMOA),
+    "MOEA/D": partial(moead, True),
+    "MOEA/D, unbatched": partial(moead, False),
+    "COMO-CMA-ES": como,
+}

@@ -1,0 +1,155 @@
+"""The benchmark's problems, by name, and the front that each is scored against."""
+
+import re
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from pymoo.problems import get_problem
+
+import paretolib as pl
+from paretolib._checks import Array
+from paretolib.indicators import front_rows
+
+RESULTS = Path(__file__).resolve().parent
+
+STANDARD = ("zdt1", "zdt2", "zdt3", "zdt4", "zdt6", "bnh", "tnk", "osy", "kursawe", "truss2d", "welded_beam")
+# The solver's defaults were chosen on the networks, on STANDARD and on these.
+DESIGN = (
+    *("ctp2", "ctp6", "mw1", "mw3", "mw10", "wfg1", "wfg4", "wfg5", "dtlz1"),
+    *("ellipsoids", "stairs", "curve", "funnel", "rings", "ball"),
+)
+# These were first run after the defaults were fixed.
+HELD_OUT = (
+    *("ctp3", "ctp7", "ctp8", "mw2", "mw5", "mw7", "mw9", "wfg2", "wfg6", "wfg9", "dtlz3", "dtlz7"),
+    *("ripples", "valley", "terraces"),
+)
+
+
+def _rotated(x: Array) -> Array:
+    """`x` in the basis of the discrete cosine transform, where every coordinate depends on every variable."""
+    i = np.arange(x.shape[1]) + 0.5
+    return x @ np.cos(np.pi * np.outer(i, i) / len(i)) * np.sqrt(2 / len(i))
+
+
+def _on_front(position: Array, distance: Array) -> Array:
+    """Two objectives whose front, at distance 0, is f2 = (1 - f1)^2."""
+    return np.column_stack([position + distance, (1 - position) ** 2 + distance])
+
+
+def ellipsoids(x: Array) -> Array:
+    """Two rotated ellipsoids with a condition number of 1,000."""
+    weights = np.logspace(0, 3, x.shape[1])
+    return np.column_stack([_rotated(x - 0.3) ** 2 @ weights, _rotated(x - np.linspace(0.4, 0.8, 10)) ** 2 @ weights])
+
+
+def stairs(x: Array) -> Array:
+    """Flat almost everywhere: each variable but the first counts in steps of 0.05."""
+    return _on_front(x[:, 0], np.floor(20 * np.abs(x[:, 1:] - 0.37)).sum(axis=1) / 10)
+
+
+def curve(x: Array) -> Array:
+    """The best points lie on a winding curve, so that a blend of two of them is a poor one."""
+    best = 0.5 + 0.4 * np.sin(3 * np.pi * x[:, :1] + np.arange(1, x.shape[1]))
+    return _on_front(x[:, 0], ((x[:, 1:] - best) ** 2).sum(axis=1))
+
+
+def funnel(x: Array) -> Array:
+    """Ackley's function, rotated: a rough funnel."""
+    z = 30 * _rotated(x[:, 1:] - 0.63)
+    slope, bumps = np.exp(-0.2 * np.sqrt((z**2).mean(axis=1))), np.exp(np.cos(2 * np.pi * z).mean(axis=1))
+    return _on_front(x[:, 0], (20 + np.e - 20 * slope - bumps) / 10)
+
+
+def rings(x: Array) -> Array:
+    """Plateaus in the shape of nested, rotated ellipsoids."""
+    radius = np.linalg.norm(_rotated(x[:, 1:] - 0.35) * np.logspace(0, 1, x.shape[1] - 1), axis=1)
+    return _on_front(x[:, 0], np.floor(10 * radius) / 10)
+
+
+def ball(x: Array) -> Array:
+    """Two linear objectives, under one curved constraint that binds all along the front."""
+    return _rotated(x - 0.5)[:, [2, 5]]
+
+
+def ripples(x: Array) -> Array:
+    """Rastrigin's function, rotated: many local fronts, and no single variable leads from one to the next."""
+    z = 5 * _rotated(x[:, 1:] - 0.42)
+    return _on_front(x[:, 0], (z**2 + 10 - 10 * np.cos(2 * np.pi * z)).sum(axis=1) / 50)
+
+
+def valley(x: Array) -> Array:
+    """Rosenbrock's narrow, bent valley."""
+    z = 4 * x[:, 1:] - 2
+    return _on_front(x[:, 0], (100 * (z[:, 1:] - z[:, :-1] ** 2) ** 2 + (1 - z[:, :-1]) ** 2).sum(axis=1) / 20)
+
+
+def terraces(x: Array) -> Array:
+    """Rotated steps, and a front of 21 separate points."""
+    return _on_front(np.round(20 * x[:, 0]) / 20, np.floor(15 * np.abs(_rotated(x[:, 1:] - 0.6))).sum(axis=1) / 10)
+
+
+FUNCTIONS = {
+    function.__name__: function
+    for function in (ellipsoids, stairs, curve, funnel, rings, ball, ripples, valley, terraces)
+}
+
+
+def network(name: str) -> pl.ocdma.Network | None:
+    """The name "paper 32" is `paper_network(32)`, and "crowded 48 layout 2" is `crowded_network(48, seed=2)`."""
+    if not (match := re.fullmatch(r"(paper|crowded) (\d+)(?: layout (\d+))?", name)):
+        return None
+    build = pl.ocdma.paper_network if match[1] == "paper" else pl.ocdma.crowded_network
+    return build(int(match[2]), seed=int(match[3]) if match[3] else None)
+
+
+@cache
+def problem(name: str) -> pl.Problem:
+    """A network, one of our functions of ten variables, or one of pymoo's problems."""
+    if built := network(name):
+        return built.problem()
+    if name in FUNCTIONS:
+        limit = (lambda x: ((x - 0.5) ** 2).sum(axis=1) - 0.4**2) if name == "ball" else None
+        return pl.Problem(
+            FUNCTIONS[name], np.zeros(10), np.ones(10), maximize=False, constraints=limit, vectorized=True
+        )
+    build = partial(get_problem, n_var=10, n_obj=2) if name.startswith(("wfg", "dtlz")) else get_problem
+    return pl.Problem.from_pymoo(build(name))
+
+
+def closed_form(name: str) -> Array | None:
+    """The true front at up to 1,000 points, where a formula gives it."""
+    t = np.linspace(0, 1, 1000)
+    sin, cos, late, steps = np.sin(np.pi / 2 * t), np.cos(np.pi / 2 * t), 0.2807753 + 0.7192247 * t, np.arange(21) / 20
+    curves = {
+        "zdt1 zdt4": (t, 1 - np.sqrt(t)),
+        "zdt2": (t, 1 - t**2),
+        "zdt3": (t, 1 - np.sqrt(t) - t * np.sin(10 * np.pi * t)),
+        "zdt6": (late, 1 - late**2),
+        "dtlz1": (t / 2, (1 - t) / 2),
+        "dtlz3": (sin, cos),
+        "dtlz7": (t, 4 - t * (1 + np.sin(3 * np.pi * t))),
+        "wfg1": (2 - 2 * cos, 4 - 4 * t + 4 * np.sin(10 * np.pi * t) / (10 * np.pi)),
+        "wfg2": (2 - 2 * cos, 4 - 4 * t * np.cos(5 * np.pi * t) ** 2),
+        "wfg4 wfg5 wfg6 wfg9": (2 * sin, 4 * cos),
+        "stairs curve funnel rings ripples valley": (t, (1 - t) ** 2),
+        "ball": (-0.4 * sin, -0.4 * cos),
+        "terraces": (steps, (1 - steps) ** 2),
+        "ellipsoids": tuple(ellipsoids(0.3 + t[:, None] * np.linspace(0.1, 0.5, 10)).T),
+    }
+    found = [np.column_stack(curve) for names, curve in curves.items() if name in names.split()]
+    return found[0][front_rows(-found[0])] if found else None
+
+
+@cache
+def reference(name: str) -> Array:
+    """The front that `name` is scored against: a formula's, one from benchmarks/fronts.csv, or `reference_front`."""
+    if (front := closed_form(name)) is not None:
+        return front
+    stored = pd.read_csv(RESULTS / "fronts.csv").query("problem == @name")
+    if len(stored):
+        return stored[["f1", "f2"]].to_numpy()
+    if built := network(name):
+        return pl.ocdma.reference_front(built).objectives
+    raise ValueError(f"no front is known for {name!r}; choose a network or one of {STANDARD + DESIGN + HELD_OUT}")

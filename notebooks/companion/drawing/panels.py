@@ -1,0 +1,113 @@
+"""The playground's pictures. They are drawn at every move of a slider, so they use fixed margins and few artists."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import EllipseCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+import paretolib as pl
+
+from .. import Array
+from ..toys import Toy, Trace
+from . import BLUE, GREEN, ORANGE, TRUE_FRONT
+from .concepts import draw_rectangles
+from .evolution import draw_hills, draw_now
+
+
+def _stage(columns: int, right: float = 0.79) -> Any:
+    """Every panel is the same size, which fits a 720-pixel screen with its controls."""
+    figure = Figure(figsize=(9.0, 3.5))
+    figure.set_layout_engine("none")
+    margins = {"left": 0.075, "right": right, "bottom": 0.15, "top": 0.9, "wspace": 0.34}
+    axes = figure.subplots(1, columns, gridspec_kw=margins, squeeze=False)[0]
+    for ax in axes:
+        ax.locator_params(nbins=4)
+        ax.set_title("", y=1.0)  # a given height spares the search for a free one
+    return figure, axes
+
+
+def _legend(figure: Figure) -> Figure:
+    figure.legend(*figure.axes[-1].get_legend_handles_labels(), loc="center left", bbox_to_anchor=(0.795, 0.55))
+    return figure
+
+
+def iteration(run: Trace, toy: Toy, t: int) -> Figure:
+    """Iteration `t` in both spaces: where each point stood, what it tried, and where it went."""
+    figure, (left, right) = _stage(2)
+    method, history = run.result.method, run.result.history
+    before, after = history[max(t - 1, 0)].x, history[t].x
+    tried = run.sampled[t - 1].reshape(-1, 2) if t else np.empty((0, 2))
+    draw_hills(left, toy)
+    if t:
+        size, style = 2 * run.radius, {"facecolor": "none", "edgecolor": "0.4", "linewidth": 0.7}
+        balls = EllipseCollection(size, size, 0, units="xy", offsets=before, offset_transform=left.transData, **style)
+        left.add_collection(balls)
+    right.plot(*toy.front.T, label="true front", **TRUE_FRONT)
+    for ax, show in ((left, np.asarray), (right, toy.problem.objectives)):
+        ax.plot(*show(tried).T, ".", color="0.6", markersize=2.5, label="neighbours tried")
+        moves = np.stack([show(before), show(after[: len(before)]), np.full(before.shape, np.nan)], axis=1)
+        ax.plot(*moves.reshape(-1, 2).T, color="black", linewidth=1.5, label="accepted move")
+        draw_now(ax, show(after[2:]), method, "walkers")
+        ax.plot(*show(after[:2]).T, "ko", markerfacecolor="none", markersize=9, label="seekers")
+        born = show(after[len(before) :])
+        ax.plot(*born.T, "o", color="#F0E442", markersize=17, zorder=1.5, label="just born")
+    low = np.vstack([history[0].objectives, toy.front]).min(axis=0) - 0.1
+    right.set(xlim=(low[0], 1.05), ylim=(low[1], 1.05), xlabel="f", ylabel="g", title="objective space")
+    return _legend(figure)
+
+
+def level_line(front: Array, weight: float, best: int, reached: np.ndarray) -> Figure:
+    """The line of equal weighted sum through the best point, and the sum along the front."""
+    figure, (right, left) = _stage(2)
+    sums, along = front @ [weight, 1 - weight], np.array([1 - weight, -weight])
+    right.plot(front[:, 0], sums, color=ORANGE)
+    right.plot(front[best, 0], sums[best], "ko")
+    right.set(ylim=(0, 1.08), xlabel="f, along the front", ylabel="λ f + (1 − λ) g", title="what the solver climbs")
+    left.plot(*front.T, label="true front", **TRUE_FRONT)
+    left.plot(*np.where(reached[:, None], front, np.nan).T, color=BLUE, linewidth=3, label="some λ reaches it")
+    left.plot(*np.array([front[best] - 3 * along, front[best] + 3 * along]).T, color=ORANGE, label="level line")
+    left.plot(*front[best], "ko", label="best for this λ")
+    left.set(xlim=(-0.05, 1.15), ylim=(-0.05, 1.15), xlabel="f", ylabel="g", title="objective space")
+    return _legend(figure)
+
+
+def two_fronts(fronts: dict[str, Array], areas: dict[str, float], reference: Array) -> Figure:
+    """The rectangles of two fronts under one reference point."""
+    figure, axes = _stage(2)
+    for ax, (name, points), colour in zip(axes, fronts.items(), (BLUE, ORANGE), strict=True):
+        draw_rectangles(ax, points, reference, colour)
+        ax.plot(*points.T, "o", color=colour)
+        ax.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.1), xlabel="f", ylabel="g", title=f"{name}: {areas[name]:.3f}")
+    return _legend(figure)
+
+
+def operating_point(network: pl.ocdma.Network, front: pl.Result, usual: pl.Result, row: int) -> Figure:
+    """A front beside the unchanged network's, and what each user gets at one of its points."""
+    figure, (plane, powers, sinrs) = _stage(3, right=0.99)
+    table, users = network.user_table(front.x[row]), np.arange(1, len(network) + 1)
+    plane.plot(*(usual.objectives / [1, 1e9]).T, "--", label="default values", **TRUE_FRONT)
+    plane.plot(*(front.objectives / [1, 1e9]).T, color=BLUE, label="yours")
+    plane.plot(*front.objectives[row] / [1, 1e9], "ko")
+    plane.set(xlabel=front.names[0], ylabel="EE (Gbit/J)")
+    powers.vlines(users, 0, table.power_mw, color=BLUE, linewidth=100 / len(users), label="power")
+    powers.axhline(network.p_max_w[0] * 1e3, color="black", linestyle=":", label="limit")
+    powers.set(ylabel="power (mW)", ylim=(0, network.p_max_w[0] * 1.08e3))
+    sinrs.plot(users, table.sinr_db, "o", color=GREEN, markersize=5, label="SINR")
+    sinrs.plot(users, table.needed_sinr_db, "k_", markersize=9, label="needed")
+    sinrs.set(ylabel="SINR (dB)")
+    for ax in (powers, sinrs):
+        ax.set(xlabel="user", xlim=(0.3, len(users) + 0.7))
+        ax.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+    for ax in figure.axes:
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=2, columnspacing=1, handlelength=1.4)
+    return figure
+
+
+def notice(text: str) -> Figure:
+    """An empty stage, so that the page does not jump when there is nothing to draw."""
+    figure, (ax,) = _stage(1, right=0.925)
+    ax.set_axis_off()
+    ax.text(0.5, 0.5, text, ha="center", va="center", fontsize=16, color=ORANGE)
+    return figure

@@ -1,0 +1,1 @@
+"""Our own solver, `adaptive_emrp`. It is not in the paper."""

@@ -1,0 +1,1 @@
+"""Reading a user's own network: a table of users, and a measured gain matrix."""

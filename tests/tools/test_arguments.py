@@ -1,0 +1,82 @@
+import re
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from tools import ROOT, environment
+from tools.arguments import parse
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("seed=7", 7),
+        ("seed=0", 0),
+        ("seeds=1e3", 1000),
+        ("users=[4, 8]", [4, 8]),
+        ("users=4,8", [4, 8]),
+        ("radius=1e-3", 0.001),
+        ("radius=None", None),
+        ("recompute=false", False),
+        ("network=crowded", "crowded"),
+        ('overrides={"p_max_w": 2e-2}', {"p_max_w": 0.02}),
+    ],
+)
+def test_a_value_arrives_with_its_type(text, value):
+    (received,) = parse(["--set", text]).parameters.values()
+    assert (received, type(received)) == (value, type(value))
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("--set sede=7", "no parameter 'sede'. Did you mean seed?"),
+        ("paper --set seeds=5", "no parameter 'seeds'"),
+        ("--set seed", "NAME=VALUE"),
+        ("--set seed=abc", "seed must be a whole number"),
+        ("--set seed=-1", "at least 0"),
+        ("--set seed=true", "whole number"),
+        ("--set seed=1.5", "whole number"),
+        ("--set users=[]", "a list"),
+        ("--set users=[4,4]", "without repeats"),
+        ("--set users=[0]", "at least 1"),
+        ("--set radius=0", "above 0"),
+        ("--set radius=NaN", "above 0"),
+        ("--set recompute=no", "true or false"),
+        ("--set network=missing.csv", "no file 'missing.csv'"),
+        ("--set out=x", "--out DIR"),
+        ("refresh --set seed=2", "not with refresh"),
+        ("paper --only 07", "no notebook 07"),
+        ("test everything", "only test takes stages"),
+        ("figures", "invalid choice"),
+    ],
+)
+def test_a_mistake_is_refused_with_its_cause(words, message, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        parse(words.split())
+    assert message in capsys.readouterr().err
+
+
+def test_paths_are_the_callers(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "my users.csv").touch()
+    request = parse(["paper", "--set", "network=my users.csv", "--out", "out"])
+    assert (request.parameters["network"], request.out) == (str(tmp_path / "my users.csv"), tmp_path / "out")
+    assert [path.name[:2] for path in request.notebooks] == ["00", "01", "02", "03", "04", "05", "06"]
+    with pytest.raises(SystemExit):
+        parse(["--out", "my users.csv/figures"])
+
+
+def test_environment_yml_is_in_step_with_pyproject():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    listed = {*conda, *pip["pip"]} - {"python>=3.11,<3.14", "pip", "-e ."}
+    assert listed == set(environment.requirements(environment.EXTRAS))
+
+
+def test_every_requirement_has_a_pin_that_meets_it():
+    lines = [line for line in environment.PINS.read_text().splitlines() if not line.startswith("#")]
+    pins = dict(re.fullmatch(r"([\w.-]+)==(\S+)(?: ; .*)?", line).groups() for line in lines)
+    for wanted in map(Requirement, environment.requirements((*environment.EXTRAS, "peers"))):
+        assert pins[canonicalize_name(wanted.name)] in wanted.specifier

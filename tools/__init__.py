@@ -1,0 +1,7 @@
+"""What `run_all.sh` does: the environment, running the notebooks, the checks and the site."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+NOTEBOOKS = ROOT / "notebooks"
+FIGURES = ROOT / "figures"

@@ -1,0 +1,142 @@
+"""The command line of run_all.sh. Standard library only, so that a mistake is refused before anything is installed.
+
+papermill accepts any name and guesses at types, so each `--set` is checked here against the notebooks' defaults.
+"""
+
+import argparse
+import ast
+import difflib
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from . import FIGURES, NOTEBOOKS, ROOT
+
+COMMANDS = {
+    "all": "run every notebook and write figures/ (the default)",
+    "paper": "the same for notebooks 00 to 06: Figs. 1 to 10 and Table I",
+    "test": "run the checks, or only the stages named",
+    "lab": "open JupyterLab; further options go to it",
+    "site": "export the notebooks and a gallery as HTML into site/",
+    "refresh": "renew the outputs in the committed notebooks",
+    "speed": "measure the speed and memory targets",
+    "benchmark": "the full benchmark of adaptive_emrp and its peers",
+    "ledger": "every run behind the ledger, under every reading of the paper",
+}
+STAGES = ("lint", "unit", "system", "notebooks", "browser")
+STAND_INS = ("paper", "crowded")
+FILES = ("network", "gain", "network_file")
+LEAST = {"seed": 0, "weights": 2, "seeds": 2, "side_seeds": 2}  # any other whole number must be at least 1
+
+
+def parse(words: list[str]) -> argparse.Namespace:
+    """The request, with `notebooks` and checked `parameters`. Exits with status 2 and the reason on a mistake."""
+    parser = argparse.ArgumentParser(
+        prog="run_all.sh",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+        description="\n".join(f"{name:10} {text}" for name, text in COMMANDS.items()),
+        epilog="example: ./run_all.sh paper --set seed=7 --set 'users=[4,8]' --out my-figures",
+    )
+    parser.add_argument("command", nargs="?", default="all", choices=COMMANDS, metavar="command")
+    parser.add_argument("stages", nargs="*", metavar="stage", help=f"for test: {', '.join(STAGES)}")
+    parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="a notebook parameter")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="where to write, instead of figures/ or site/")
+    parser.add_argument("--only", nargs="+", default=[], metavar="NN", help="only the notebooks with these numbers")
+    passes_on = words[:1] in (["lab"], ["benchmark"], ["ledger"])
+    request = parser.parse_args(words[:1] if passes_on else words)
+    request.rest = words[1:] if passes_on else []
+    try:
+        _complete(request)
+    except ValueError as error:
+        parser.exit(2, f"run_all.sh: {error}\n")
+    return request
+
+
+def _complete(request: argparse.Namespace) -> None:
+    command = request.command
+    takes = {"set": ("all", "paper"), "out": ("all", "paper", "site"), "only": ("all", "paper", "refresh")}
+    for option, commands in takes.items():
+        if getattr(request, option) and command not in commands:
+            raise ValueError(f"--{option} goes with {', '.join(commands)}, not with {command}")
+    for stage in request.stages:
+        if command != "test" or stage not in STAGES:
+            raise ValueError(f"unexpected {stage!r}; only test takes stages, which are {', '.join(STAGES)}")
+    request.out = (request.out or (ROOT / "site" if command == "site" else FIGURES)).expanduser().resolve()
+    if not (nearest := next(path for path in (request.out, *request.out.parents) if path.exists())).is_dir():
+        raise ValueError(f"--out needs a folder, but {nearest} is a file")
+    notebooks = {path.name[:2]: path for path in all_notebooks() if command != "paper" or path.name < "07"}
+    numbers = sorted({number.zfill(2) for number in request.only} or notebooks)
+    if unknown := set(numbers) - set(notebooks):
+        raise ValueError(f"--only: {command} has no notebook {min(unknown)}; it has {', '.join(notebooks)}")
+    request.notebooks = [notebooks[number] for number in numbers]
+    known = {name: value for path in request.notebooks for name, value in defaults(path).items()}
+    request.parameters = dict(setting(text, known) for text in request.set)
+
+
+def all_notebooks() -> list[Path]:
+    return sorted(NOTEBOOKS.glob("[0-9][0-9]_*.ipynb"))
+
+
+def defaults(notebook: Path) -> dict[str, Any]:
+    """The names and values in a notebook's parameters cell."""
+    cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
+    source = "\n".join("".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", []))
+    lines = [line for line in ast.parse(source).body if isinstance(line, ast.Assign)]
+    return {ast.unparse(line.targets[0]): ast.literal_eval(line.value) for line in lines}
+
+
+def setting(text: str, known: dict[str, Any]) -> tuple[str, Any]:
+    """One NAME=VALUE, as a value of the same kind as the parameter's default."""
+    name, equals, raw = (part.strip() for part in text.partition("="))
+    if not equals:
+        raise ValueError(f"--set needs NAME=VALUE, got {text!r}")
+    if name == "out":
+        raise ValueError("give the output folder as --out DIR")
+    if name not in known:
+        close = "".join(f" Did you mean {match}?" for match in difflib.get_close_matches(name, known, n=1))
+        raise ValueError(f"these notebooks have no parameter {name!r}.{close} They have: {', '.join(sorted(known))}")
+    if name == "network" and raw in STAND_INS:
+        return name, raw
+    if name in FILES and not Path(raw).expanduser().is_file():
+        raise ValueError(f"{name}: there is no file {raw!r}" + " (or say paper or crowded)" * (name == "network"))
+    if name in (*FILES, "cache"):
+        return name, str(Path(raw).expanduser().resolve())
+    if isinstance(known[name], str):
+        return name, raw
+    return name, _like(name, _literal(raw), known[name])
+
+
+def _literal(raw: str) -> Any:
+    for read in (json.loads, ast.literal_eval):
+        try:
+            return read(raw)
+        except (ValueError, SyntaxError):
+            pass
+    return raw
+
+
+def _like(name: str, value: Any, default: Any) -> Any:
+    number = type(value) in (int, float) and math.isfinite(value)
+    if isinstance(default, list):
+        if isinstance(value, list | tuple) and value:
+            items = [_like(name, item, default[0]) for item in value]
+            if len(set(items)) == len(items):
+                return items
+        wanted = f"a list without repeats, like {default}"
+    elif type(default) is int:
+        if number and value == int(value) and value >= LEAST.get(name, 1):
+            return int(value)
+        wanted = f"a whole number of at least {LEAST.get(name, 1)}"
+    elif default is None or type(default) is float:
+        if (number and value > 0) or value is default:
+            return value
+        wanted = "a number above 0"
+    elif type(value) is type(default):
+        return value
+    else:
+        wanted = {bool: "true or false", str: "text in quotes", dict: """a mapping like '{"p_max_w": 0.02}'"""}[
+            type(default)
+        ]
+    raise ValueError(f"{name} must be {wanted}, got {value!r}")

@@ -1,0 +1,66 @@
+"""The Python environment that the commands run in. Standard library only: this runs before anything is installed."""
+
+import hashlib
+import os
+import re
+import subprocess
+import sys
+import tomllib
+from importlib import metadata
+from pathlib import Path
+
+from . import NOTEBOOKS, ROOT
+
+VENV = ROOT / ".venv"
+PINS = ROOT / "constraints.txt"
+EXTRAS = ("notebooks", "dask", "test")
+
+
+def requirements(extras: tuple[str, ...]) -> list[str]:
+    """What pyproject.toml asks for, with these extras."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    return project["dependencies"] + [line for extra in extras for line in project["optional-dependencies"][extra]]
+
+
+def prepare(*, peers: bool = False) -> str:
+    """An interpreter that has the project: the running one if it does, else that of .venv, made or renewed."""
+    extras = (*EXTRAS, "peers") if peers else EXTRAS
+    if _installed("paretolib"):
+        missing = [name for line in requirements(extras) if not _installed(name := re.split(r"[<>=!~]", line)[0])]
+        if not missing:
+            return sys.executable
+        print(f"The active environment lacks {', '.join(missing)}; using .venv instead.", flush=True)
+    python = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    if not (_stamp(extras).exists() and python.exists()):
+        print("Installing the pinned packages into .venv; this takes a few minutes, once.", flush=True)
+        if not python.exists() or subprocess.call([python, "-c", "import pip"], stderr=subprocess.DEVNULL):
+            _step("make .venv", sys.executable, "-m", "venv", "--clear", VENV)
+        for old in VENV.glob("installed-*"):
+            old.unlink()
+        target = f".[{','.join(extras)}]"
+        _step("install the packages", python, "-m", "pip", "install", "--quiet", "-c", PINS.name, "-e", target)
+        for done in {EXTRAS, extras}:
+            _stamp(done).touch()
+    return str(python)
+
+
+def variables() -> dict[str, str]:
+    """This checkout first on the import path, and one BLAS thread: the matrices are small, and the sums repeatable."""
+    path = os.pathsep.join(filter(None, [str(ROOT), str(NOTEBOOKS), os.environ.get("PYTHONPATH")]))
+    threads = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+    return {**threads, **os.environ, "PYTHONPATH": path}
+
+
+def _stamp(extras: tuple[str, ...]) -> Path:
+    """The file that says what .venv holds. It is written last, so that a broken install is tried again."""
+    wanted = hashlib.sha256(f"{ROOT}{requirements(extras)}".encode() + PINS.read_bytes()).hexdigest()
+    return VENV / f"installed-{wanted[:16]}"
+
+
+def _installed(name: str) -> bool:
+    return any(True for _ in metadata.distributions(name=name))
+
+
+def _step(what: str, *command: str | os.PathLike[str]) -> None:
+    if subprocess.call(command, cwd=ROOT):
+        sys.exit(f"Could not {what}; the messages above say why. Run the same command to try again.")

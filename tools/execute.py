@@ -1,0 +1,118 @@
+"""Run notebooks with papermill, in this interpreter, and publish what they wrote only when all have succeeded."""
+
+import json
+import logging
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+
+from . import ROOT
+from .arguments import defaults
+from .files import write
+
+CELL_TIMEOUT_S = 3600
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+class NotebookError(Exception):
+    """A notebook stopped; the message names it and the cell."""
+
+
+@contextmanager
+def own_kernel() -> Iterator[None]:
+    """Make the kernel called python3 this very interpreter, whatever kernels the user has installed."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"]
+        spec = {"argv": command, "display_name": "Python 3", "language": "python"}
+        write(Path(folder, "kernels/python3/kernel.json"), json.dumps(spec).encode())
+        before = os.environ.get("JUPYTER_PATH", "")
+        os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [folder, before]))
+        try:
+            yield
+        finally:
+            os.environ["JUPYTER_PATH"] = before
+
+
+def make_figures(notebooks: list[Path], parameters: dict[str, Any], out: Path) -> None:
+    """Compute everything afresh. `out` is not touched unless every notebook succeeds."""
+    out.mkdir(parents=True, exist_ok=True)  # fail now if it cannot be written, not minutes later
+    with tempfile.TemporaryDirectory() as staging:
+        for _ in execute(notebooks, {"recompute": True, **parameters, "out": staging}):
+            pass
+        made = [path for path in Path(staging).rglob("*") if path.is_file()]
+        for path in made:
+            write(out / path.relative_to(staging), path.read_bytes())
+    print(f"Wrote {len(made)} files to {out}")
+
+
+def refresh(notebooks: list[Path]) -> None:
+    """Renew the outputs in the notebooks themselves, with their default parameters."""
+    for path, executed in execute(notebooks, {}):
+        write(path, (nbformat.writes(tidy(executed)) + "\n").encode())
+
+
+def execute(notebooks: list[Path], parameters: dict[str, Any]) -> Iterator[tuple[Path, Any]]:
+    """Each notebook gets the parameters that it declares. The executed copies stay in build/notebooks/."""
+    for name in ("papermill", "asyncio"):  # they would repeat what `_explain` says, or grumble at an interrupt
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    (copies := ROOT / "build" / "notebooks").mkdir(parents=True, exist_ok=True)
+    with own_kernel():
+        for number, path in enumerate(notebooks, 1):
+            label, started, copy = f"[{number}/{len(notebooks)}] {path.stem}", time.perf_counter(), copies / path.name
+            bar = {"desc": label, "leave": False, "unit": "cell"} if sys.stderr.isatty() else False
+            if not bar:
+                print(f"{label} ...", flush=True)
+            copy.unlink(missing_ok=True)
+            try:
+                executed = papermill.execute_notebook(
+                    path,
+                    copy,
+                    {name: parameters[name] for name in defaults(path) if name in parameters},
+                    kernel_name="python3",
+                    cwd=path.parent,
+                    progress_bar=bar,
+                    execution_timeout=CELL_TIMEOUT_S,
+                    request_save_on_cell_execute=False,
+                )
+            except Exception as error:
+                raise NotebookError(_explain(path, copy, error)) from error
+            print(f"{label}: {time.perf_counter() - started:.0f} s", flush=True)
+            yield path, executed
+
+
+def _explain(path: Path, copy: Path, error: Exception) -> str:
+    cause = f"{getattr(error, 'ename', type(error).__name__)}: {getattr(error, 'evalue', error)}"
+    cells = nbformat.read(copy, as_version=4).cells if copy.exists() else []
+    code = [c for c in cells if c.cell_type == "code" and "injected-parameters" not in c.metadata.get("tags", [])]
+    begun = [cell for cell in code if cell.metadata.get("papermill", {}).get("start_time")]
+    if not begun:
+        return f"{path.name} could not start: {cause}"
+    source = "\n".join(f"    {line}" for line in begun[-1].source.splitlines())
+    return f"{path.name} failed in code cell {len(begun)}:\n{source}\n{cause}\nThe traceback is in {copy}"
+
+
+def tidy(notebook: Any) -> Any:
+    """Drop what belongs to one run on one machine: timings, paths, versions, and widgets that need their kernel."""
+    kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
+    notebook.metadata = nbformat.from_dict({"kernelspec": kernel, "language_info": {"name": "python"}})
+    for cell in notebook.cells:
+        cell.metadata = nbformat.from_dict({"tags": cell.metadata.tags} if cell.metadata.get("tags") else {})
+        kept: list[Any] = []
+        for output in cell.get("outputs", []):
+            if output.get("data", {}).pop(WIDGET, None) and "image/png" not in output.data:
+                continue  # a progress bar; a panel keeps its still picture
+            if kept and output.output_type == kept[-1].output_type == "stream" and output.name == kept[-1].name:
+                kept[-1].text += output.text  # where a stream is split depends on timing
+            else:
+                kept.append(output)
+        if cell.cell_type == "code":
+            cell.outputs = kept
+    return notebook

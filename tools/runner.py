@@ -1,0 +1,101 @@
+"""The commands of run_all.sh, once the environment is ready."""
+
+import argparse
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+from . import ROOT, arguments
+from .execute import NotebookError, make_figures, own_kernel, refresh
+
+NBVAL = ["--nbval", "--nbval-current-env", "--nbval-cell-timeout=900"]
+TWO_AT_ONCE = ["-n", "2", "--dist", "loadfile"]
+PROGRAMS = {"speed": "benchmarks.speed", "benchmark": "benchmarks", "ledger": "companion.replication"}
+CHECKS = {
+    "lint": [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["tools.imports"]],
+    "unit": [["pytest", "-q", *TWO_AT_ONCE]],
+    "system": [["pytest", "-q", "-m", "system", *TWO_AT_ONCE]],
+    "notebooks": [["pytest", "-q", *NBVAL, *TWO_AT_ONCE, *map(str, arguments.all_notebooks())]],
+    "browser": [["pytest", "-q", "-m", "browser"]],
+}
+
+
+def main(words: list[str]) -> int:
+    request = arguments.parse(words)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return run(request)
+    except (NotebookError, OSError) as error:
+        print(f"run_all.sh: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("run_all.sh: interrupted", file=sys.stderr)
+        return 130
+
+
+def run(request: argparse.Namespace) -> int:
+    match request.command:
+        case "all" | "paper":
+            if fault := network_fault(request):
+                print(f"run_all.sh: {fault}", file=sys.stderr)
+                return 2
+            make_figures(request.notebooks, request.parameters, request.out)
+        case "refresh":
+            refresh(request.notebooks)
+        case "site":
+            from .site import export
+
+            print(f"Open {export(request.out)}")
+        case "test":
+            return test(request.stages or list(arguments.STAGES))
+        case "lab":
+            return lab(request.rest)
+        case "speed" | "benchmark" | "ledger":
+            return module(PROGRAMS[request.command], *request.rest)
+    return 0
+
+
+def network_fault(request: argparse.Namespace) -> str:
+    """Build every network that the notebooks will, so that a bad file or value is refused before they start."""
+    wanted = []
+    for notebook in request.notebooks:
+        if "network" in (own := arguments.defaults(notebook)):
+            values = own | {name: value for name, value in request.parameters.items() if name in own}
+            sizes = values["users"] if "users" in own else [values["size"]]
+            wanted.append([values["network"], sizes, values["gain"], values["overrides"]])
+    check = subprocess.run([sys.executable, "-m", "companion.networks", json.dumps(wanted)], stderr=subprocess.PIPE)
+    return check.stderr.decode(errors="replace").strip() if check.returncode else ""
+
+
+def test(stages: list[str]) -> int:
+    failed = []
+    for stage in stages:
+        print(f"== {stage}", flush=True)
+        started = time.perf_counter()
+        if any([module(*command) for command in CHECKS[stage]]):  # noqa: C419 - run them all
+            failed.append(stage)
+        print(f"== {stage}: {time.perf_counter() - started:.0f} s", flush=True)
+    print(f"FAILED: {', '.join(failed)}" if failed else "No check failed.")
+    return bool(failed)
+
+
+def lab(options: list[str]) -> int:
+    first = arguments.all_notebooks()[0].relative_to(ROOT).as_posix()
+    as_root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []  # as in a container
+    command = [sys.executable, "-m", "jupyterlab", f"--LabApp.default_url=/lab/tree/{first}", *as_root, *options]
+    with own_kernel():
+        server = subprocess.Popen(command, cwd=ROOT)
+        signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C reaches the server, which asks before it stops
+        signal.signal(signal.SIGTERM, lambda *_: server.terminate())
+        return server.wait()
+
+
+def module(*command: str) -> int:
+    return subprocess.call([sys.executable, "-m", *command], cwd=ROOT)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
