@@ -30,7 +30,7 @@ def known(request):
 
 @pytest.fixture
 def checkout(tmp_path):
-    """A copy of the project that a test may change, under a path with a space."""
-    copy = tmp_path / "my projects" / "paretolib"
+    """A copy of the project that a test may change, under a path with spaces and braces."""
+    copy = tmp_path / "my {projects} {}" / "paretolib"
     shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "build", "site", "tests", "__pycache__"))
     return copy

@@ -14,9 +14,10 @@ from typing import Any
 import nbformat
 import papermill
 
-from . import ROOT
+from . import ROOT, gallery
 from .arguments import defaults
 from .files import write
+from .progress import progress
 
 CELL_TIMEOUT_S = 3600
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -50,6 +51,8 @@ def make_figures(notebooks: list[Path], parameters: dict[str, Any], out: Path) -
         made = [path for path in Path(staging).rglob("*") if path.is_file()]
         for path in made:
             write(out / path.relative_to(staging), path.read_bytes())
+    if gallery.may_write(out / gallery.NAME):
+        write(out / gallery.NAME, gallery.page(out).encode())
     print(f"Wrote {len(made)} files to {out}")
 
 
@@ -67,25 +70,29 @@ def execute(notebooks: list[Path], parameters: dict[str, Any]) -> Iterator[tuple
     with own_kernel():
         for number, path in enumerate(notebooks, 1):
             label, started, copy = f"[{number}/{len(notebooks)}] {path.stem}", time.perf_counter(), copies / path.name
-            bar = {"desc": label, "leave": False, "unit": "cell"} if sys.stderr.isatty() else False
-            if not bar:
-                print(f"{label} ...", flush=True)
             copy.unlink(missing_ok=True)
             try:
-                executed = papermill.execute_notebook(
-                    path,
-                    copy,
-                    {name: parameters[name] for name in defaults(path) if name in parameters},
-                    kernel_name="python3",
-                    cwd=path.parent,
-                    progress_bar=bar,
-                    execution_timeout=CELL_TIMEOUT_S,
-                    request_save_on_cell_execute=False,
-                )
+                with progress(label) as bar:
+                    executed = papermill.execute_notebook(
+                        _literal(path),
+                        _literal(copy),
+                        {name: parameters[name] for name in defaults(path) if name in parameters},
+                        kernel_name="python3",
+                        cwd=path.parent,
+                        progress_bar=bar,
+                        stderr_file=sys.stdout,  # a cell's warnings and progress
+                        execution_timeout=CELL_TIMEOUT_S,
+                        request_save_on_cell_execute=False,
+                    )
             except Exception as error:
                 raise NotebookError(_explain(path, copy, error)) from error
             print(f"{label}: {time.perf_counter() - started:.0f} s", flush=True)
             yield path, executed
+
+
+def _literal(path: Path) -> str:
+    """papermill takes a path for a template, in which {name} stands for a parameter."""
+    return str(path).replace("{", "{{").replace("}", "}}")
 
 
 def _explain(path: Path, copy: Path, error: Exception) -> str:

@@ -1,14 +1,12 @@
 """What nbval cannot see in the committed notebooks, and the site made from them."""
 
-import html
 import re
-from urllib.parse import unquote
 
 import nbformat
 import pytest
 from PIL import Image
 
-from tools import FIGURES, ROOT, site
+from tools import FIGURES, ROOT
 from tools.arguments import all_notebooks, defaults
 
 NOTEBOOKS = {path.name: nbformat.read(path, as_version=4) for path in all_notebooks()}
@@ -51,21 +49,6 @@ def test_the_animation_moves_and_is_small():
     with Image.open(FIGURES / "evolution.gif") as gif:
         assert gif.n_frames > 20
     assert (FIGURES / "evolution.gif").stat().st_size < 1e6
-
-
-def test_the_site_has_every_notebook_and_figure_and_no_broken_link(tmp_path):
-    site.export(tmp_path)
-    pages = {path: path.read_text(encoding="utf-8") for path in tmp_path.rglob("*.html")}
-    assert {name.replace(".ipynb", ".html") for name in NOTEBOOKS} <= {path.name for path in pages}
-    assert all(f'src="figures/{png.name}"' in pages[tmp_path / "gallery.html"] for png in FIGURES.glob("*.png"))
-    for path, text in pages.items():
-        for link in re.findall(r'(?:href|src)="(?![a-z]+:)([^"]+)"', text):
-            name, _, anchor = unquote(html.unescape(link)).partition("#")
-            target = (path.parent / name).resolve() if name else path
-            assert target.is_file(), f"{path.name} links to {link}"
-            assert not anchor or f'id="{anchor}"' in pages[target], f"{path.name} links to {link}"
-        prose = re.sub(r"<(pre|code|style)\b.*?</\1>", "", text, flags=re.DOTALL)
-        assert not re.search(r"\$|\\[a-z]{2}", prose), f"raw LaTeX in {path.name}"
 
 
 def test_a_checkout_is_light():

@@ -45,7 +45,8 @@ def test_the_paper_is_drawn_for_a_users_network_with_the_same_bytes_twice(checko
     for number in range(1, 11):
         (png,) = (name for name in first if name.startswith(f"fig{number:02}") and name.endswith(".png"))
         assert {png.replace(".png", ".pdf"), "data/" + png.replace(".png", ".csv")} <= set(first)
-    differing = {name for name in second if second[name] != first[name]}
+    differing = {name for name in second if second[name] != first[name]} - {"README.md"}
+    assert first["README.md"].count(b"### Fig. ") == 10
     assert differing <= {"table1.csv", "fig04_time.png", "fig04_time.pdf", "data/fig04_time.csv"}
     tables = [
         pd.read_csv(checkout.parent / out / "table1.csv").drop(columns="seconds") for out in ("first run", "second")
@@ -97,4 +98,4 @@ def test_nbval_notices_one_percent_more_noise(checkout):
     env = os.environ | {"PYTHONPATH": str(checkout)}
     checked = subprocess.run(command, cwd=checkout, env=env, capture_output=True, text=True, timeout=300)
     assert checked.returncode == 1
-    assert "mismatch 'text/markdown'" in checked.stdout  # the line that sums up Fig. 3's data
+    assert "mismatch 'text/plain'" in checked.stdout  # the picture's text, which sums up Fig. 3's data
