@@ -44,27 +44,35 @@ def slider(label: str, value: float, low: float, high: float, step: float = 1, d
     return widgets.FloatSlider(value, min=low, max=high, step=step, readout_format=f".{digits}f", **look)
 
 
+def button(label: str, action: Callable[[], None]) -> widgets.Button:
+    made = widgets.Button(description=label, layout={"width": "56px"})
+    made.on_click(lambda _: action())
+    return made
+
+
 def walk(seed: int) -> Panel:
-    iteration = slider("iteration", 9, 0, scenes.LAST_ITERATION)
+    method = widgets.Dropdown(options=["EORP", "EMRP"], description="method", style={"description_width": "92px"})
+    method.layout.width = "278px"
+    settings = {
+        "method": method,
+        "radius": slider("radius", 0.06, 0.02, 0.3, 0.01),
+        "neighbours": slider("neighbours", 20, 1, 60),
+        "seed": slider("seed", seed, 0, max(20, seed)),
+    }
+    iteration = slider("iteration", 9, 0, scenes.FIRST_ITERATIONS)
     play = widgets.Play(iteration.value, max=iteration.max, interval=500, show_repeat=False)
     widgets.jslink((play, "value"), (iteration, "value"))
 
-    def stepper(label: str, by: int) -> widgets.Button:
-        button = widgets.Button(description=label, layout={"width": "64px"})
-        button.on_click(lambda _: setattr(iteration, "value", iteration.value + by))
-        return button
+    def go_to(wanted: int) -> None:
+        play.max = iteration.max = max(iteration.max, wanted)
+        iteration.value = wanted
 
-    method = widgets.Dropdown(options=["EORP", "EMRP"], description="method", style={"description_width": "92px"})
-    method.layout.width = "278px"
-    return Panel(
-        scenes.walk,
-        widgets.HBox([stepper("back", -1), stepper("step", 1), play]),
-        method=method,
-        radius=slider("radius", 0.06, 0.02, 0.3, 0.01),
-        neighbours=slider("neighbours", 20, 1, 60),
-        seed=slider("seed", seed, 0, max(20, seed)),
-        iteration=iteration,
-    )
+    buttons = [
+        button("back", lambda: go_to(iteration.value - 1)),
+        button("step", lambda: go_to(iteration.value + 1)),
+        button("end", lambda: go_to(scenes.last_iteration(*(control.value for control in settings.values())))),
+    ]
+    return Panel(scenes.walk, widgets.HBox([*buttons, play]), **settings, iteration=iteration)
 
 
 def weighted_sum() -> Panel:
@@ -76,6 +84,7 @@ def hypervolume() -> Panel:
         scenes.hypervolume,
         reference_f=slider("R along f", 0, -1, 0.9, 0.05),
         reference_g=slider("R along g", 0, -1, 0.9, 0.05),
+        reveal=widgets.Checkbox(False, description="show the areas", indent=False, layout={"width": "160px"}),
     )
 
 

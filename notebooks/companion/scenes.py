@@ -1,5 +1,6 @@
 """What each panel of the playground shows: plain functions from its controls' values to a figure and a caption."""
 
+import re
 import warnings
 from functools import lru_cache
 from typing import Any
@@ -11,11 +12,11 @@ import paretolib as pl
 
 from . import toys
 from .drawing import panels
-from .measures import METHODS
 
 Scene = tuple[Figure, str]
 
-LAST_ITERATION = 30
+FIRST_ITERATIONS = 30  # how far the slider goes at first; most runs have stopped by then
+METHODS: dict[str, Any] = {"EORP": pl.eorp, "EMRP": pl.emrp}
 RIVALS = {
     "fine middle": np.array([(0.5, 0.8), (0.7, 0.7), (0.8, 0.5)]),
     "both ends": np.array([(0.05, 1.0), (0.62, 0.62), (1.0, 0.05)]),
@@ -23,15 +24,21 @@ RIVALS = {
 
 
 @lru_cache(maxsize=32)
-def _walk(method: str, radius: float, neighbours: int, seed: int) -> toys.Trace:
+def _walk(method: str, radius: float, neighbours: int, seed: int, last: float) -> toys.Trace:
     """Fewer points than the defaults, so that each can be followed by eye."""
-    options: dict[str, Any] = {"k_max": 9, "callback": lambda now: now.iterations >= LAST_ITERATION}
+    options: dict[str, Any] = {"k_max": 9, "callback": lambda now: now.iterations >= last}
     options |= {"draws": 8} if method == "EMRP" else {"start": toys.FOOT}
     return toys.trace(METHODS[method], toys.two_hills(), seed=seed, radius=radius, neighbours=neighbours, **options)
 
 
+def last_iteration(method: str, radius: float, neighbours: int, seed: int) -> int:
+    return _walk(method, radius, neighbours, seed, np.inf).result.iterations
+
+
 def walk(method: str, radius: float, neighbours: int, seed: int, iteration: int) -> Scene:
-    run = _walk(method, radius, neighbours, seed)
+    """A run is followed to its end only once the slider asks for more than its first iterations."""
+    late = iteration >= FIRST_ITERATIONS
+    run = _walk(method, radius, neighbours, seed, np.inf if late else FIRST_ITERATIONS)
     t = min(iteration, run.result.iterations)
     before, after = run.result.history[max(t - 1, 0)], run.result.history[t]
     moved = int((after.x[: len(before.x)] != before.x).any(axis=1).sum())
@@ -40,6 +47,8 @@ def walk(method: str, radius: float, neighbours: int, seed: int, iteration: int)
         story += " Two walkers are born where the seekers stand."
     elif t and not moved:
         story += " The run has converged."
+    if late and t < run.result.iterations:
+        story += f" The run has not stopped: press “end” to see it stop, at iteration {run.result.iterations}."
     caption = f"{method}, iteration {t}: {story} Evaluations so far: {after.evaluations:,}."
     return panels.iteration(run, toys.two_hills(), t), caption
 
@@ -53,34 +62,42 @@ def weighted_sum(weight: float, dent: float) -> Scene:
     return panels.level_line(front, weight, best, reached), caption
 
 
-def hypervolume(reference_f: float, reference_g: float) -> Scene:
+def hypervolume(reference_f: float, reference_g: float, reveal: bool) -> Scene:
     reference = np.array([reference_f, reference_g])
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # an area of 0 is plain to see here
         areas = {name: pl.hypervolume(points, reference) for name, points in RIVALS.items()}
+    if not reveal:
+        return panels.two_fronts(RIVALS, None, reference), "Which front is better? Vote, then tick “show the areas”."
     lead = np.ptp(list(areas.values()))
     caption = f"“{max(areas, key=areas.__getitem__)}” wins by {lead:.3f}." if lead > 1e-9 else "It is a tie."
     return panels.two_fronts(RIVALS, areas, reference), caption
 
 
 @lru_cache(maxsize=32)
-def _front(users: int, **overrides: float | tuple[float, ...]) -> tuple[pl.ocdma.Network, pl.Result]:
-    network = pl.ocdma.paper_network(users, **overrides)  # type: ignore[arg-type]
-    return network, pl.ocdma.reference_front(network, points=21, starts=0)
+def _network(users: int, **overrides: Any) -> pl.ocdma.Network:
+    return pl.ocdma.paper_network(users, **overrides)
+
+
+@lru_cache(maxsize=32)
+def _front(network: pl.ocdma.Network) -> pl.Result:
+    return pl.ocdma.reference_front(network, points=21, starts=0)
 
 
 def network(users: int, leak_db: float, p_max_mw: float, circuit_w: float, stricter_db: float, point: float) -> Scene:
     """`circuit_w` is for each user, `stricter_db` is added to each SINR target, and `point` runs from 0 to 1."""
-    targets = tuple(pl.ocdma.paper_network(users).sinr_target_db + stricter_db)
+    targets = tuple(_network(users).sinr_target_db + stricter_db)
     values = {"leak_db": leak_db, "p_max_w": p_max_mw / 1e3, "circuit_power_w": circuit_w * users}
+    built, usual = _network(users, sinr_target_db=targets, **values), _front(_network(users))
     try:
-        built, front = _front(users, sinr_target_db=targets, **values)
-    except pl.ocdma.UnservableError as reason:
-        return panels.notice(
-            "This network cannot be served"
-        ), f"Cannot be served: {str(reason).partition('; check')[0]}."
+        front = _front(built)
+    except pl.ocdma.UnservableError as error:
+        reason = f"Cannot be served: {re.split(r'[.;] ', str(error))[0]}."  # the first sentence
+        short = int((built.user_table(built.p_max_w).margin_db < 0).sum())
+        caption = f"Cannot be served. Shown: everyone at full power, where {short} of {users} users get too little (✖)."
+        return panels.unserved(built, usual, reason), caption
     row = round(point * (len(front.x) - 1))
     se, ee = front.objectives[row]
     binding = int((built.user_table(front.x[row]).margin_db < 0.01).sum())
     caption = f"SE {se:.1f} bit/s/Hz, EE {ee / 1e9:.1f} Gbit/J; {binding} of {users} users get only what they need."
     caption += f" Blue: {front.method}." if len(front.x) > 1 else " One allocation is best for both: no trade-off."
-    return panels.operating_point(built, front, _front(users)[1], row), caption
+    return panels.operating_point(built, front, usual, row), caption

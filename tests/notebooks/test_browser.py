@@ -92,12 +92,15 @@ def test_a_teacher_runs_the_playground(lab, page, checkout):
     panels = page.locator(".paretolib-panel")
     expect(panels).to_have_count(4)
 
+    expect(panels.nth(2)).to_contain_text("Vote")
+    panels.nth(2).get_by_label("show the areas").check()
+    expect(panels.nth(2)).to_contain_text("fine middle")
     moves = [
         (0, "iteration", 0.02, "iteration [01]:"),
         (1, "dent", 0.9, "front, [1-4][0-9]%"),
         (2, "R along f", 0.02, "both ends"),
     ]
-    moves += [(3, "point on front", 0.99, "SE 106.7"), (3, "QoS", 0.99, "Cannot be served: user")]
+    moves += [(3, "point on front", 0.99, "SE 106.7"), (3, "QoS", 0.99, "Cannot be served")]
     for index, label, to, caption in moves:
         panel = panels.nth(index)
         panel.scroll_into_view_if_needed()

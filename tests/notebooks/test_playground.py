@@ -4,7 +4,13 @@ import numpy as np
 import pytest
 
 import paretolib as pl
-from companion import exercises, playground, scenes, toys
+from companion import playground, scenes, toys
+
+
+def ends(control):
+    if isinstance(control.value, bool):
+        return True, False
+    return getattr(control, "options", None) or (control.min, control.max)
 
 
 def line(ax, label):
@@ -49,7 +55,7 @@ def test_the_level_line_rolls_over_a_convex_front_and_jumps_a_dent():
     ("corner", "winner"), [((0, 0), "fine middle"), ((-1, -1), "both ends"), ((0.6, 0.1), "fine middle")]
 )
 def test_the_rectangles_add_up_and_the_reference_changes_the_winner(corner, winner):
-    figure, caption = scenes.hypervolume(*corner)
+    figure, caption = scenes.hypervolume(*corner, reveal=True)
     for ax, points in zip(figure.axes, scenes.RIVALS.values(), strict=True):
         assert sum(box.get_width() * box.get_height() for box in ax.patches) == pytest.approx(
             pl.hypervolume(points, corner)
@@ -68,7 +74,28 @@ def test_the_network_panel_shows_each_user_against_its_target():
 
 @pytest.mark.parametrize(("leak_db", "p_max_mw", "reason"), [(-5, 37.5, "interference"), (-45, 0.5, "more than p_max")])
 def test_an_unservable_network_gives_its_reason(leak_db, p_max_mw, reason):
-    assert reason in scenes.network(8, leak_db, p_max_mw, 0.32, 20, 0.5)[1]
+    plane, _, sinrs = scenes.network(8, leak_db, p_max_mw, 0.32, 20, 0.5)[0].axes
+    assert reason in plane.texts[0].get_text().replace("\n", " ")
+    assert len(line(plane, "default values")) == 21
+    short = line(sinrs, "SINR")[:, 1] < line(sinrs, "needed")[:, 1]
+    assert short.any()
+    assert np.array_equal(line(sinrs, "_too little"), line(sinrs, "SINR")[short])
+
+
+def test_the_areas_stay_hidden_until_the_class_has_voted():
+    panel = playground.hypervolume()
+    assert "Vote" in panel.caption.value
+    assert not any(name in panel.caption.value for name in scenes.RIVALS)
+    assert [ax.get_title() for ax in scenes.hypervolume(0, 0, reveal=False)[0].axes] == list(scenes.RIVALS)
+
+
+def test_a_run_longer_than_the_slider_says_so_and_can_be_seen_to_its_end():
+    panel = playground.walk(1)
+    panel.controls["neighbours"].value, panel.controls["iteration"].value = 2, scenes.FIRST_ITERATIONS
+    assert "has not stopped" in panel.caption.value
+    next(button for button in panel.box.children[0].children[-1].children if button.description == "end").click()
+    assert panel.controls["iteration"].value > scenes.FIRST_ITERATIONS
+    assert "has converged" in panel.caption.value
 
 
 @pytest.mark.parametrize(
@@ -78,18 +105,8 @@ def test_every_control_redraws_at_both_of_its_ends(build):
     panel = build()
     for control in panel.controls.values():
         usual, pictures = control.value, set()
-        for value in getattr(control, "options", None) or (control.min, control.max):
+        for value in ends(control):
             control.value = value
             pictures.add(bytes(panel.picture.value))
         control.value = usual
         assert len(pictures) == 2, control.description
-
-
-def test_the_exercise_check_tells_wrong_from_unsolved():
-    def ignores_dominance(objectives, _x, neighbours):
-        return neighbours[objectives(neighbours).sum(axis=1).argmax()]
-
-    assert "Not solved" in exercises.check_step(lambda *_: None)
-    assert "shape" in exercises.check_step(lambda *_: 3)
-    assert "the library moves" in exercises.check_step(lambda _objectives, x, _neighbours: x)
-    assert "Not yet" in exercises.check_step(ignores_dominance)

@@ -1,5 +1,6 @@
 """The playground's pictures. They are drawn at every move of a slider, so they use fixed margins and few artists."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -73,41 +74,55 @@ def level_line(front: Array, weight: float, best: int, reached: np.ndarray) -> F
     return _legend(figure)
 
 
-def two_fronts(fronts: dict[str, Array], areas: dict[str, float], reference: Array) -> Figure:
-    """The rectangles of two fronts under one reference point."""
+def two_fronts(fronts: dict[str, Array], areas: dict[str, float] | None, reference: Array) -> Figure:
+    """The rectangles of two fronts under one reference point, with their `areas` in the titles if given."""
     figure, axes = _stage(2)
     for ax, (name, points), colour in zip(axes, fronts.items(), (BLUE, ORANGE), strict=True):
         draw_rectangles(ax, points, reference, colour)
         ax.plot(*points.T, "o", color=colour)
-        ax.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.1), xlabel="f", ylabel="g", title=f"{name}: {areas[name]:.3f}")
+        title = f"{name}: {areas[name]:.3f}" if areas else name
+        ax.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.1), xlabel="f", ylabel="g", title=title)
     return _legend(figure)
 
 
 def operating_point(network: pl.ocdma.Network, front: pl.Result, usual: pl.Result, row: int) -> Figure:
     """A front beside the unchanged network's, and what each user gets at one of its points."""
-    figure, (plane, powers, sinrs) = _stage(3, right=0.99)
-    table, users = network.user_table(front.x[row]), np.arange(1, len(network) + 1)
-    plane.plot(*(usual.objectives / [1, 1e9]).T, "--", label="default values", **TRUE_FRONT)
+    figure = _network_stage(network, front.x[row], usual)
+    plane = figure.axes[0]
     plane.plot(*(front.objectives / [1, 1e9]).T, color=BLUE, label="yours")
     plane.plot(*front.objectives[row] / [1, 1e9], "ko")
-    plane.set(xlabel=front.names[0], ylabel="EE (Gbit/J)")
+    return _legends_above(figure)
+
+
+def unserved(network: pl.ocdma.Network, usual: pl.Result, reason: str) -> Figure:
+    """The same picture with no front to show: every user at full power, who gets too little, and why."""
+    figure = _network_stage(network, network.p_max_w, usual)
+    plane = figure.axes[0]
+    box = {"facecolor": "white", "edgecolor": ORANGE, "linewidth": 1.5, "alpha": 0.92}
+    plane.text(0.5, 0.04, textwrap.fill(reason, 27), transform=plane.transAxes, ha="center", fontsize=10, bbox=box)
+    return _legends_above(figure)
+
+
+def _network_stage(network: pl.ocdma.Network, p: Array, usual: pl.Result) -> Figure:
+    figure, (plane, powers, sinrs) = _stage(3, right=0.99)
+    table, users = network.user_table(p), np.arange(1, len(network) + 1)
+    plane.plot(*(usual.objectives / [1, 1e9]).T, "--", label="default values", **TRUE_FRONT)
+    plane.set(xlabel=usual.names[0], ylabel="EE (Gbit/J)")
     powers.vlines(users, 0, table.power_mw, color=BLUE, linewidth=100 / len(users), label="power")
     powers.axhline(network.p_max_w[0] * 1e3, color="black", linestyle=":", label="limit")
     powers.set(ylabel="power (mW)", ylim=(0, network.p_max_w[0] * 1.08e3))
     sinrs.plot(users, table.sinr_db, "o", color=GREEN, markersize=5, label="SINR")
     sinrs.plot(users, table.needed_sinr_db, "k_", markersize=9, label="needed")
+    if (short := table.margin_db.to_numpy() < -0.01).any():
+        sinrs.plot(users[short], table.sinr_db[short], "X", color=ORANGE, markersize=9, label="_too little")
     sinrs.set(ylabel="SINR (dB)")
     for ax in (powers, sinrs):
         ax.set(xlabel="user", xlim=(0.3, len(users) + 0.7))
         ax.xaxis.set_major_locator(MaxNLocator(4, integer=True))
-    for ax in figure.axes:
-        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=2, columnspacing=1, handlelength=1.4)
     return figure
 
 
-def notice(text: str) -> Figure:
-    """An empty stage, so that the page does not jump when there is nothing to draw."""
-    figure, (ax,) = _stage(1, right=0.925)
-    ax.set_axis_off()
-    ax.text(0.5, 0.5, text, ha="center", va="center", fontsize=16, color=ORANGE)
+def _legends_above(figure: Figure) -> Figure:
+    for ax in figure.axes:
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=2, columnspacing=1, handlelength=1.4)
     return figure
