@@ -1,70 +1,92 @@
-"""How good a front is."""
+"""How good a front is, for two objectives or more."""
 
 import warnings
+from collections.abc import Sequence
 
-import moocore
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._checks import Array, Sense, finite, signs
+from ._checks import Array, finite
+from ._dominance import nondominated, volume
+
+Senses = bool | Sequence[bool]
 
 
-def hypervolume(points: ArrayLike, reference: ArrayLike, *, maximize: Sense = True) -> float:
-    """The area that `points` (m, 2) dominate and that dominates `reference`. Repeats count once."""
-    f = _maximised("points", points, maximize)
+def hypervolume(points: ArrayLike, reference: ArrayLike, *, maximize: Senses = True) -> float:
+    """The area, or volume, that `points` (a row each) dominate and that dominates `reference`. Repeats count once."""
     reference = finite("reference", reference)
-    if reference.shape != (2,):
-        raise ValueError(f"reference: expected shape (2,), received shape {reference.shape}")
-    area = _area(f - reference * signs(maximize))
-    if area == 0:
-        cause = f"is maximize={maximize} right, and is the reference worse than the points in both objectives?"
+    if reference.ndim != 1 or len(reference) < 2:
+        raise ValueError(f"reference: expected one value for each objective, received shape {reference.shape}")
+    factors = _signs(maximize, len(reference))
+    f = _rows("points", points, len(reference), "reference")
+    size = volume((f - reference) * factors)
+    if size == 0:
+        cause = f"is maximize={maximize} right, and is the reference worse than the points in every objective?"
         cause = cause if len(f) else "there are no points"
         warnings.warn(f"the hypervolume is 0, as no point beats the reference: {cause}", RuntimeWarning, stacklevel=2)
-    return area
+    return size
 
 
-def hypervolume_share(points: ArrayLike, front: ArrayLike, *, maximize: Sense = True) -> float:
-    """The hypervolume of `points` over that of `front`, with `front` scaled to span [0, 1] and R at (-0.1, -0.1)."""
+def hypervolume_share(points: ArrayLike, front: ArrayLike, *, maximize: Senses = True) -> float:
+    """The hypervolume of `points` over that of `front`, with `front` scaled to span [0, 1] and R at -0.1."""
     f, best = _scaled(points, front, maximize)
-    return _area(f + 0.1) / _area(best + 0.1)
+    return volume(f + 0.1) / volume(best + 0.1)
 
 
-def igd_plus(points: ArrayLike, front: ArrayLike, *, maximize: Sense = True) -> float:
+def igd_plus(points: ArrayLike, front: ArrayLike, *, maximize: Senses = True) -> float:
     """How far `points` fall short of the average point of `front`, with `front` scaled to span [0, 1]."""
     f, best = _scaled(points, front, maximize)
-    return float(moocore.igd_plus(-f, ref=-best)) if len(f) else np.inf
+    best, nearest = np.ascontiguousarray(best.T), np.full(len(best), np.inf)
+    for point in f[nondominated(f)]:
+        nearest = np.minimum(nearest, np.square(np.maximum(best - point[:, None], 0.0)).sum(axis=0))
+    return float(np.sqrt(nearest).mean())
 
 
-def distinct_points(points: ArrayLike, front: ArrayLike, *, tolerance: float = 1e-3, maximize: Sense = True) -> int:
-    """The paper's SPF: non-dominated points, merging those within `tolerance` of `front`'s span in both objectives."""
+def distinct_points(points: ArrayLike, front: ArrayLike, *, tolerance: float = 1e-3, maximize: Senses = True) -> int:
+    """The paper's SPF: non-dominated points, merging those within `tolerance` of `front`'s span in every objective."""
     f, _ = _scaled(points, front, maximize)
-    kept: list[Array] = []
-    for point in f[front_rows(f)]:
-        if not kept or np.abs(point - kept[-1]).max() > tolerance:
-            kept.append(point)
-    return len(kept)
+    left, count = f[front_rows(f)], 0
+    while len(left):
+        left, count = left[1:][np.abs(left[1:] - left[0]).max(axis=1) > tolerance], count + 1
+    return count
 
 
 def front_rows(f: Array) -> NDArray[np.intp]:
     """The rows of `f` (to maximise) that no other dominates, without repeats, by rising first objective."""
-    rows = np.flatnonzero(moocore.is_nondominated(-f)) if len(f) > 1 else np.arange(len(f))
-    return rows[np.argsort(f[rows, 0])]
+    rows = nondominated(f)
+    return rows[np.argsort(f[rows, 0], kind="stable")]
 
 
-def _area(f: Array) -> float:
-    f = f[(f > 0).all(axis=1)]
-    return float(moocore.hypervolume(-f, ref=[0.0, 0.0])) if len(f) else 0.0
+def _signs(maximize: Senses, count: int) -> Array:
+    senses = np.asarray(maximize)
+    if senses.dtype != bool or senses.shape not in ((), (count,)):
+        raise ValueError(
+            f"maximize must be True, False or one of them for each of {count} objectives, got {maximize!r}"
+        )
+    return np.where(np.broadcast_to(senses, count), 1.0, -1.0)
 
 
-def _maximised(name: str, points: ArrayLike, maximize: Sense) -> Array:
+def _rows(name: str, points: ArrayLike, count: int, source: str) -> Array:
     f = finite(name, points)
-    if f.shape not in ((0,), (2,)) and (f.ndim != 2 or f.shape[1] != 2):
-        raise ValueError(f"{name}: expected shape (m, 2), received shape {f.shape}")
-    return f.reshape(-1, 2) * signs(maximize)
+    if f.shape not in ((0,), (count,)) and (f.ndim != 2 or f.shape[1] != count):
+        raise ValueError(
+            f"{name}: expected shape (m, {count}), received shape {f.shape}; {source} has {count} objectives"
+        )
+    return f.reshape(-1, count)
 
 
-def _scaled(points: ArrayLike, front: ArrayLike, maximize: Sense) -> tuple[Array, Array]:
-    f, best = _maximised("points", points, maximize), _maximised("front", front, maximize)
-    if not len(best) or not (span := np.ptp(best, axis=0)).all():
-        raise ValueError("front must span a range in both objectives, to set their scales")
-    return (f - best.min(axis=0)) / span, (best - best.min(axis=0)) / span
+def _scaled(points: ArrayLike, front: ArrayLike, maximize: Senses) -> tuple[Array, Array]:
+    """Both sets, to be maximised, in the units in which `front` spans [0, 1]."""
+    best = np.atleast_2d(finite("front", front))
+    if len(best) < 2 or not np.ptp(best, axis=0).all():
+        raise ValueError("front must span a range in every objective, to set their scales")
+    count = best.shape[1]
+    transposed = count > len(best) and np.ndim(maximize) == 0
+    if best.ndim != 2 or count < 2 or transposed:
+        raise ValueError(
+            f"front: expected a row for each point and a column for each objective, got shape {best.shape}"
+        )
+    factors = _signs(maximize, count)
+    f, best = _rows("points", points, count, "front") * factors, best * factors
+    worst, span = best.min(axis=0), np.ptp(best, axis=0)
+    return (f - worst) / span, (best - worst) / span

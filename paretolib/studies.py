@@ -9,8 +9,6 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tqdm.auto import tqdm
-
 from . import _cache
 from ._checks import whole
 from .problem import Problem
@@ -81,6 +79,7 @@ def _labelled(methods: Mapping[str, Solver] | Iterable[Solver]) -> Mapping[str, 
 
 def _run_all(tasks: list[tuple[Solver, Problem, int, Path | None]], jobs: int, progress: bool) -> list[Outcome]:
     from joblib import Parallel, delayed
+    from tqdm.auto import tqdm
 
     done: dict[int, Outcome] = {i: kept for i, (*_, file) in enumerate(tasks) if file and (kept := _cache.load(file))}
 
