@@ -1,16 +1,24 @@
 """How a notebook shows and saves what it makes."""
 
+import csv
 import io
 import os
 from base64 import b64encode
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import matplotlib.pyplot as plt
 import numpy as np
-import pandas as pd
-from IPython.display import Image, Markdown, display
+from IPython.display import display
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+# Plain columns spare a notebook the import of pandas, which a browser would have to download.
+Table: TypeAlias = "Mapping[str, ArrayLike] | DataFrame"
 
 STYLE: Any = {
     "figure.figsize": (7.0, 4.2),
@@ -38,26 +46,29 @@ class Output:
         self.folder = None if folder is None else Path(folder)
         plt.rcParams.update(STYLE)
 
-    def figure(self, name: str, figure: Figure, data: pd.DataFrame, *, digits: int = 4) -> None:
+    def figure(self, name: str, figure: Figure, data: Table, *, digits: int = 4, alt: str | None = None) -> None:
         """Show `figure`, and save it as PNG and PDF with its `data` as data/NAME.csv.
 
-        nbval compares text and not pictures, so the line below the picture sums up the data to `digits` digits.
+        `alt` says what the picture shows to someone who cannot see it; by default, its name and its axes.
+        nbval compares text and not pictures. So the picture's plain-text form, which no viewer of pictures shows,
+        sums up the data to `digits` digits.
         """
         if self.folder is not None:
             self.file(f"{name}.png", render(figure, "png", dpi=150))
             self.file(f"{name}.pdf", render(figure, "pdf", metadata={"CreationDate": None}))
         self.table(f"data/{name}", data)
-        show(figure, alt=name.replace("_", " "))
-        display(Markdown(f"<small>`{name}`: {digest(data, digits)}</small>"))
+        alt = alt or _describe(name, figure)
+        _show(render(figure, dpi=96), f"<{name}: {digest(data, digits)}>", alt)
+        plt.close(figure)
 
-    def animation(self, name: str, gif: bytes) -> None:
+    def animation(self, name: str, gif: bytes, *, alt: str | None = None) -> None:
         """Play a GIF and save it. It is shown as a PNG: every viewer takes that type, and browsers go by the bytes."""
         self.file(f"{name}.gif", gif)
-        display({"image/png": b64encode(gif).decode(), "text/plain": f"<animation {name}>"}, raw=True)
+        _show(gif, f"<animation {name}>", alt or f"animation of the {name}")
 
-    def table(self, name: str, data: pd.DataFrame) -> None:
+    def table(self, name: str, data: Table) -> None:
         """Save NAME.csv."""
-        self.file(f"{name}.csv", data.to_csv(index=False, float_format="%.10g", lineterminator="\n").encode())
+        self.file(f"{name}.csv", _csv(data).encode())
 
     def file(self, name: str, content: bytes) -> None:
         """Save a file whole or not at all."""
@@ -79,22 +90,53 @@ def render(figure: Figure, kind: str = "png", **options: Any) -> bytes:
     return buffer.getvalue()
 
 
-def show(figure: Figure, alt: str) -> None:
-    """Show a figure in the notebook, without saving it."""
-    display(Image(render(figure, dpi=96), alt=alt))
-    plt.close(figure)
-
-
-def markdown(table: pd.DataFrame) -> str:
+def markdown(table: "DataFrame") -> str:
     """A Markdown table. The index is its first column if it has a name."""
     table = table.reset_index(drop=table.index.name is None)
     rows: list[Any] = [table.columns, [":--"] * table.shape[1], *table.itertuples(index=False)]
     return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
 
 
-def digest(data: pd.DataFrame, digits: int) -> str:
+def digest(data: Table, digits: int) -> str:
     """The number of rows and the mean of each column of floats. Columns of times, named *seconds*, are left out."""
-    floats = data.select_dtypes("float").replace([np.inf, -np.inf], np.nan)
-    numbers = floats.mean().mask(floats.mean().abs() < 1e-9 * floats.abs().max(), 0.0)  # rounding noise is no data
-    means = [f"{name} {mean:.{digits}g}" for name, mean in numbers.items() if "seconds" not in str(name)]
-    return f"{len(data)} rows of data" + (f"; means: {', '.join(means)}" if means else "")
+    columns: dict[str, Any] = _columns(data) if isinstance(data, Mapping) else dict(data.items())
+    means = []
+    for name, column in columns.items():
+        if column.dtype.kind == "f" and "seconds" not in str(name):
+            values = np.asarray(column)[np.isfinite(np.asarray(column))]
+            mean = values.mean() if len(values) else np.nan
+            rounding_noise = abs(mean) < 1e-9 * np.abs(values).max(initial=0)
+            means.append(f"{name} {0 if rounding_noise else mean:.{digits}g}")
+    rows = len(next(iter(columns.values()), ()))
+    return f"{rows} rows of data" + (f"; means: {', '.join(means)}" if means else "")
+
+
+def _columns(data: Mapping[str, ArrayLike]) -> dict[str, Any]:
+    columns = {name: np.asarray(column) for name, column in data.items()}
+    shapes = {name: column.shape for name, column in columns.items()}
+    if len(set(shapes.values())) != 1 or any(len(shape) != 1 for shape in shapes.values()):
+        raise ValueError(f"data must be columns of one length, but their shapes are {shapes}")
+    return columns
+
+
+def _csv(data: Table) -> str:
+    if not isinstance(data, Mapping):
+        return data.to_csv(index=False, float_format="%.10g", lineterminator="\n")
+    cells = [
+        ["" if np.isnan(value) else f"{value:.10g}" for value in column] if column.dtype.kind == "f" else column
+        for column in _columns(data).values()
+    ]
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([list(data), *zip(*cells, strict=True)])
+    return text.getvalue()
+
+
+def _describe(name: str, figure: Figure) -> str:
+    labels = [(ax.get_ylabel(), ax.get_xlabel()) for ax in figure.axes]
+    plots = dict.fromkeys(f"{y} against {x}" for y, x in labels if x and y and "$" not in x + y)
+    return "; ".join([name.replace("_", " "), *plots])
+
+
+def _show(picture: bytes, text: str, alt: str) -> None:
+    bundle = {"image/png": b64encode(picture).decode(), "text/plain": text}
+    display(bundle, metadata={"image/png": {"alt": alt}}, raw=True)
