@@ -23,6 +23,7 @@ def eorp(
     progress: bool = False,
     radius: float | None = None,
     neighbours: int | None = None,
+    first_k: int = 1,
     k_max: int = 15,
     start: ArrayLike | None = None,
 ) -> Result:
@@ -30,6 +31,7 @@ def eorp(
 
     radius: the paper's epsilon, in the box scaled to [0, 1]^n; 0.016 sqrt(n) by default.
     neighbours: points drawn in each trust region; 10 n by default.
+    first_k: the paper's initial k, for which it suggests the dimension. So many walkers leave the first point.
     k_max: new points are inserted while there are fewer than this, not counting the two seekers.
     start: a feasible point to begin from, instead of a random one.
 
@@ -37,10 +39,11 @@ def eorp(
     """
     run = Run("EORP", problem, seed, max_evaluations)
     region, k_max = trust_region(run, radius, neighbours), whole("k_max", k_max)
+    k = whole("first_k", first_k)
 
     def steps() -> Iterator[Points]:
         first = feasible_front(run, wanted=1) if start is None else _given(run, start)  # line 1
-        yield from evolve(first, region, k_max)
+        yield from evolve(join([first] * k), region, k_max)
 
     return run.solve(steps(), history, callback, progress)
 

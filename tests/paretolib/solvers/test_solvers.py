@@ -128,6 +128,14 @@ def test_eorp_inserts_the_seekers_at_the_squares():
     assert len(history[-1].x) == 17
 
 
+def test_a_first_k_sends_that_many_walkers_from_the_first_point():
+    history = pl.eorp(toys.two_hills().problem, seed=1, radius=0.01, start=toys.FOOT, first_k=4, history=True).history
+    births = [after for before, after in itertools.pairwise(history) if len(after.x) > len(before.x)]
+    assert history[0].x == pytest.approx(np.tile(toys.FOOT, (6, 1)))
+    assert len(np.unique(history[1].x, axis=0)) == 6
+    assert [step.iterations for step in births] == [4, 10, 18, 28, 40, 54]
+
+
 def test_emrp_starts_from_the_non_dominated_draws():
     toy, seen = toys.two_hills(), []
     problem = replace(toy.problem, objectives=lambda x: seen.append(toy.problem.objectives(x)) or seen[-1])
