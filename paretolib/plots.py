@@ -1,9 +1,13 @@
 """How a front is drawn, with one colour and one marker for each method. Plots never run a solver."""
 
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import matplotlib.pyplot as plt
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from numpy.typing import NDArray
 
 from ._checks import Array
 from ._text import as_label
@@ -18,17 +22,82 @@ STYLES: dict[str, dict[str, Any]] = {
 }
 TRUE_FRONT: dict[str, Any] = {"color": "0.55", "linewidth": 1.5, "zorder": 1}
 
+_scales: WeakKeyDictionary[Axes, tuple[Array, Array]] = WeakKeyDictionary()  # of each plot in parallel coordinates
 
-def plot_front(objectives: Array, names: tuple[str, ...], method: str, ax: Axes | None, label: str | None) -> Axes:
-    """A solver's front as markers, a reference front as a grey line. A label of its own gets a colour of its own."""
+
+def plot_front(
+    objectives: Array,
+    names: tuple[str, ...],
+    method: str,
+    ax: Axes | None,
+    label: str | None,
+    *,
+    left_out: NDArray[np.bool_] | None = None,
+) -> Axes:
+    """Two objectives in the plane, three in space, and more (or three on flat axes) in parallel coordinates.
+
+    `left_out` marks the values that are too far off to be drawn; the legend tells of them.
+    """
     if ax is None:
-        _, ax = plt.subplots(layout="constrained")
-    style = TRUE_FRONT
-    if method in STYLES:
-        style = {**STYLES[method], "linestyle": "none", "markerfacecolor": "none", "markeredgewidth": 1.3}
-        if label is not None:
-            del style["color"]
-    ax.plot(*objectives.T, label=as_label(method if label is None else label), **style)
-    ax.set(xlabel=as_label(names[0]), ylabel=as_label(names[1]))
-    ax.legend()
+        _, ax = plt.subplots(layout="constrained", subplot_kw={"projection": "3d" if len(names) == 3 else None})
+    style = _style(ax, method, label, len(names))
+    label = method if label is None else label
+    if left_out is not None and left_out.any():
+        label += _what_is_left_out(objectives, names, left_out)
+        objectives = objectives[~left_out.any(axis=1)]
+    style["label"] = as_label(label)
+    if len(names) == (3 if ax.name == "3d" else 2):
+        ax.plot(*objectives.T, **style)
+        ax.set(**{f"{axis}label": as_label(name) for axis, name in zip("xyz", names, strict=False)})
+        if ax.name == "3d":
+            ax.set_box_aspect(None, zoom=0.88)  # type: ignore[call-arg]  # leaves room for the third label
+        ax.legend()
+    else:
+        _parallel_coordinates(ax, objectives, names, style)
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
     return ax
+
+
+def _style(ax: Axes, method: str, label: str | None, count: int) -> dict[str, Any]:
+    """A solver's front as markers, a reference curve as a grey line. A label of its own gets a colour of its own."""
+    if method not in STYLES and count == 2:
+        return dict(TRUE_FRONT)
+    style = STYLES.get(method, {"color": TRUE_FRONT["color"], "marker": "."})
+    style = style | {"linestyle": "none", "markerfacecolor": "none", "markeredgewidth": 1.3}
+    if label is not None:
+        del style["color"]
+    elif style["color"] == "#000000":
+        *background, opacity = to_rgba(ax.get_facecolor())
+        style["color"] = plt.rcParams["text.color"] if not opacity else "white" if sum(background) < 1.5 else "black"
+    return style
+
+
+def _what_is_left_out(objectives: Array, names: tuple[str, ...], left_out: NDArray[np.bool_]) -> str:
+    text = ""
+    for name, column, marked in zip(names, objectives.T, left_out.T, strict=True):
+        if count := marked.sum():
+            ends = dict.fromkeys(f"{value:.3g}" for value in (column[marked].min(), column[marked].max()))
+            text += f"\nnot shown: {count} point{'s' * int(count > 1)} with {name} = {' to '.join(ends)}"
+    return text
+
+
+def _parallel_coordinates(ax: Axes, objectives: Array, names: tuple[str, ...], style: dict[str, Any]) -> None:
+    """An upright scale for each objective, and a line across them for each point. The first front sets the scales."""
+    places = np.arange(len(names))
+    if len(objectives) and not (ax in _scales and ax.lines):
+        low, high = objectives.min(axis=0), objectives.max(axis=0)
+        span = np.where(high > low, high - low, np.where(low == 0, 1.0, np.abs(low)))
+        _scales[ax] = low, span
+        ax.vlines(places, 0, 1, **TRUE_FRONT)
+        for place in places:
+            for height, offset, side in ((0, -4, "top"), (1, 4, "bottom")):
+                value = f"{low[place] + height * span[place]:.4g}"
+                ax.annotate(value, (place, height), (0, offset), textcoords="offset points", ha="center", va=side)
+    low, span = _scales.get(ax, (0.0, 1.0))
+    # One line for the whole front, with NaN to lift the pen after each point.
+    heights = np.c_[(objectives - low) / span, np.full(len(objectives), np.nan)]
+    line = style | {"linestyle": "-", "linewidth": 0.8, "alpha": 0.5, "marker": "none"}
+    ax.plot(np.tile([*places, np.nan], len(objectives)), heights.ravel(), **line)
+    ax.set_xticks(places, [as_label(name) for name in names])
+    ax.set(yticks=[], frame_on=False, ymargin=0.08)
+    ax.tick_params(length=0)

@@ -1,11 +1,13 @@
 """What a solver returns: a front, what it cost, and ways to choose from it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from ._checks import Array, number, signs
+from ._checks import Array, number
+from ._knee import knee_row, penalties
 from ._text import as_text
 
 if TYPE_CHECKING:
@@ -52,7 +54,7 @@ class Choice:
 class Result:
     """A front and its cost.
 
-    `x` (m, n) and `objectives` (m, 2) are feasible, mutually non-dominated, free of repeats, in the user's units and
+    `x` (m, n) and `objectives` (m, k) are feasible, mutually non-dominated, free of repeats, in the user's units and
     signs, and sorted by the first objective. `status` says why the run ended: "converged" (the method's own stopping
     rule), "budget", "stopped" (by the callback) or "infeasible". `least_violation` is the least sum of the positive
     constraint values at any point tried.
@@ -61,7 +63,7 @@ class Result:
     method: str
     x: Array
     objectives: Array
-    maximize: tuple[bool, bool]
+    maximize: tuple[bool, ...]
     names: tuple[str, ...]
     variable_names: tuple[str, ...]
     status: Status
@@ -85,50 +87,67 @@ class Result:
         return f"{self.method}: {found}; {self.status} after {self.evaluations:,} evaluations{seed}"
 
     def knee(self) -> Choice:
-        """The point that bulges furthest beyond the line between the front's ends, whatever the units.
+        """The point that bulges furthest beyond the line (or plane) between the front's ends, whatever the units.
 
-        A front with no bulge has no knee; its most balanced point is returned.
+        A straight or hollow front has no knee; its most balanced point is returned. Points with a penalty value, such
+        as 1e12 among values near 1, are left out.
         """
-        f = self._maximised()
-        span = np.ptp(f, axis=0)
-        scaled = (f - f.min(axis=0)) / np.where(span > 0, span, 1.0)
-        bulge = scaled.sum(axis=1) - 1
-        return self._choice(np.argmax(bulge if bulge.max() > 1e-9 else scaled.min(axis=1)))
+        self._require_points()
+        return self._choice(knee_row(self._maximised()))
 
-    def best(self, objective: int | str, *, limit: float | None = None) -> Choice:
-        """The best point for one objective, among those where the other is no worse than `limit`.
+    def best(self, objective: int | str, *, limit: float | Mapping[Any, float] | None = None) -> Choice:
+        """The best point for one objective, among those where the others are no worse than `limit`.
 
-        `objective` is 0, 1 or a name, with or without its unit in brackets.
+        An objective is given by its number, from 0, or by its name, with or without the unit in brackets. `limit` maps
+        objectives to their limits, as in {"cost": 20}; with two objectives, a bare number limits the other one.
         """
-        matches = [i for i, name in enumerate(self.names) if objective in (i, name, name.split(" (")[0])]
-        if len(matches) != 1:
-            raise ValueError(f"objective must be 0, 1 or one of {self.names}, got {objective!r}")
-        f, this, other = self._maximised(), matches[0], 1 - matches[0]
-        floor = -np.inf if limit is None else number("limit", limit) * signs(self.maximize)[other]
-        if f[:, other].max() < floor:
-            reach = self.objectives[f[:, other].argmax(), other]
-            raise ValueError(f"no point meets limit={limit:g}: the best {self.names[other]} is {reach:.6g}")
-        return self._choice(np.argmax(np.where(f[:, other] >= floor, f[:, this], -np.inf)))
+        this = self._column(objective)
+        self._require_points()
+        if limit is not None and not isinstance(limit, Mapping):
+            if len(self.names) > 2:
+                example = {self.names[this - 1]: limit}
+                raise ValueError(f"with {len(self.names)} objectives, limit must say which, as in limit={example}")
+            limit = {1 - this: limit}
+        f, rows, met = self._maximised(), np.arange(len(self.x)), ""
+        for key, value in (limit or {}).items():
+            other, bound = self._column(key), number("limit", value)
+            within = f[rows, other] >= (bound if self.maximize[other] else -bound)
+            if not within.any():
+                reach = self.objectives[rows[f[rows, other].argmax()], other]
+                raise ValueError(f"no point meets limit={bound:g}: the best {self.names[other]} is {reach:.6g}{met}")
+            rows, met = rows[within], f"{met}, within the limit on {self.names[other]}"
+        return self._choice(rows[f[rows, this].argmax()])
 
     def to_frame(self) -> "DataFrame":
-        """A row for each point: the two objectives, then the variables."""
+        """A row for each point: the objectives, then the variables."""
         import pandas as pd
 
         columns = [as_text(name) for name in (*self.names, *self.variable_names)]
         return pd.DataFrame(np.hstack([self.objectives, self.x]), columns=columns)
 
     def plot(self, *, ax: "Axes | None" = None, label: str | None = None) -> "Axes":
-        """Draw the front, on new axes unless `ax` is given."""
+        """Draw the front, on new axes unless `ax` is given. The legend counts any points with a penalty value."""
         from .plots import plot_front
 
-        return plot_front(self.objectives, self.names, self.method, ax, label)
+        left_out = penalties(self._maximised())
+        return plot_front(self.objectives, self.names, self.method, ax, label, left_out=left_out)
 
-    def _maximised(self) -> Array:
+    def _column(self, objective: int | str) -> int:
+        matches = [i for i, name in enumerate(self.names) if objective in (i, name)]
+        matches = matches or [i for i, name in enumerate(self.names) if objective == name.split(" (")[0]]
+        if len(matches) != 1:
+            numbers = ", ".join(map(str, range(len(self.names))))
+            raise ValueError(f"objective must be {numbers} or one of {self.names}, got {objective!r}")
+        return matches[0]
+
+    def _require_points(self) -> None:
         if not len(self.x):
             raise ValueError(f"there is no point to choose: the front is empty (status {self.status!r})")
-        return self.objectives * signs(self.maximize)
 
-    def _choice(self, index: np.intp) -> Choice:
+    def _maximised(self) -> Array:
+        return np.where(self.maximize, self.objectives, -self.objectives)
+
+    def _choice(self, index: int | np.intp) -> Choice:
         return Choice(int(index), self.x[index].copy(), self.objectives[index].copy(), self.names)
 
 

@@ -1,7 +1,11 @@
 """Reading a result: its line, its table, its plot, and choosing a point."""
 
+import itertools
+
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from openpyxl import load_workbook
 
@@ -13,11 +17,13 @@ pytestmark = pytest.mark.filterwarnings("error")
 FRONT = np.array([[1.0, 900.0], [2.0, 300.0], [5.0, 200.0], [9.0, 100.0]])
 
 
-def result(objectives=FRONT, maximize=(False, False), names=("cost (EUR)", "delay (ms)"), variable="servers"):
+def result(
+    objectives=FRONT, maximize=(False, False), names=("cost (EUR)", "delay (ms)"), variable="servers", method="EMRP"
+):
     return pl.Result(
-        method="EMRP",
+        method=method,
         x=np.arange(len(objectives), dtype=float)[:, None],
-        objectives=np.reshape(objectives, (-1, 2)),
+        objectives=np.reshape(objectives, (-1, len(names))),
         maximize=maximize,
         names=names,
         variable_names=(variable,),
@@ -75,6 +81,110 @@ def test_a_limit_on_a_maximised_objective_is_a_floor():
 def test_an_impossible_choice_is_explained(objective, limit, message):
     with pytest.raises(ValueError, match=message):
         result().best(objective, limit=limit)
+
+
+def bowls(count=21):
+    """The front of (|x|², |x − 1|²) in three variables. Its knee is at (0.75, 0.75)."""
+    t = np.linspace(0, 1, count)
+    return 3 * np.c_[t**2, (1 - t) ** 2]
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [
+        [[-0.01, 1e12]],
+        [[-0.01, 9999]],
+        [[-0.01, np.finfo(float).max]],
+        [[-100, 1e12]],
+        [[-0.01, 1e12], [1e9, -0.01]],
+        [[-0.01, 1e6], [-0.02, 1e12]],
+        [[-0.001 * i, 1e12 + i] for i in range(1, 40)],
+    ],
+)
+@pytest.mark.parametrize("sign", [1, -1])
+def test_penalty_values_move_neither_the_knee_nor_the_axes(extra, sign):
+    found = result(sign * np.vstack([extra, bowls()]), maximize=(sign < 0,) * 2)
+    assert found.knee().objectives == pytest.approx([sign * 0.75] * 2)
+    assert np.array_equal(found.plot(ax=Figure().subplots()).lines[0].get_xydata(), sign * bowls())
+    assert len(found.to_frame()) == len(extra) + 21
+
+
+def test_the_legend_says_what_the_plot_leaves_out():
+    ax = result(np.vstack([[-0.01, 1e12], bowls()])).plot(ax=Figure().subplots())
+    assert ax.get_legend().get_texts()[0].get_text() == "EMRP\nnot shown: 1 point with delay (ms) = 1e+12"
+
+
+@pytest.mark.parametrize(
+    "front",
+    [
+        np.c_[np.logspace(-6, 6, 13), np.logspace(6, -6, 13)],
+        bowls(1001)[[0, 1, 2, 3, 4, 500, 1000]],
+        np.c_[np.r_[0:1:500j, 5:6:500j], np.r_[6:5:500j, 1:0:500j]],
+    ],
+    ids=["many decades", "a huddle at one end", "two pieces"],
+)
+def test_an_uneven_front_has_no_penalties(front):
+    assert len(result(front).plot(ax=Figure().subplots()).lines[0].get_xydata()) == len(front)
+
+
+@pytest.mark.parametrize("lag", [0, 0.2])
+@pytest.mark.parametrize("seed", range(5))
+def test_the_knee_of_a_straight_front_with_a_solvers_scatter_is_near_the_middle(seed, lag):
+    t = np.linspace(0, 1, 21)
+    front = np.c_[t, 1 - t + np.random.default_rng(seed).uniform(0, 0.02, 21)]
+    front[0, 1] += lag
+    assert result(front).knee().objectives[0] == pytest.approx(0.5, abs=0.11)
+
+
+def test_a_real_knee_near_one_end_is_kept():
+    t = np.linspace(0, 1, 21)
+    assert result(np.c_[t, np.interp(t, [0, 0.05, 1], [1, 0.5, 0])]).knee().index == 1
+    assert result(np.c_[t, np.interp(t, [0, 0.2, 1], [1, 0.7, 0])]).knee().index == 4
+
+
+@pytest.mark.parametrize(("style", "colour"), [("dark_background", "#ffffff"), ("default", "#000000")])
+def test_the_black_markers_turn_white_in_the_dark(style, colour):
+    with plt.style.context(style):
+        ax = result(method="adaptive EMRP (ours)").plot(ax=Figure().subplots())
+    assert to_hex(ax.lines[0].get_markeredgecolor()) == colour
+
+
+SIMPLEX = np.array([point for point in itertools.product(range(7), repeat=3) if sum(point) == 6], dtype=float)
+THREE = {"maximize": (False,) * 3, "names": ("cost (EUR)", "mass", "delay")}
+
+
+@pytest.mark.parametrize("power", [0.5, 1, 2], ids=["hollow", "flat", "bulging"])
+def test_the_knee_of_three_objectives(power):
+    front = np.vstack([SIMPLEX**power, [-0.01, 0, 1e12]]) * [1, 1e3, -1]
+    knee = result(front, (False, False, True), THREE["names"]).knee()
+    assert SIMPLEX[knee.index].tolist() == [2, 2, 2]
+
+
+def test_limits_on_several_objectives():
+    found = result(SIMPLEX, **THREE)
+    assert list(found.to_frame()) == [*THREE["names"], "servers"]
+    assert found.best("delay", limit={"cost": 1, 1: 2.5}).objectives.tolist() == [1, 2, 3]
+    assert result().best(0, limit={"delay": 250}).index == 2
+    with pytest.raises(ValueError, match=r"must say which, as in limit=\{'mass': 2\}"):
+        found.best("delay", limit=2)
+    with pytest.raises(ValueError, match=r"the best delay is 3, within the limit on cost .* on mass"):
+        found.best(0, limit={"cost": 1, "mass": 2, "delay": 2})
+
+
+def test_three_objectives_are_drawn_in_space():
+    ax = result(SIMPLEX, **THREE).plot()
+    plt.close(ax.figure)
+    assert ax.get_zlabel() == "delay"
+    assert np.array_equal(np.transpose(ax.lines[0].get_data_3d()), SIMPLEX)
+
+
+def test_fronts_in_parallel_coordinates_share_their_scales():
+    options = {"maximize": (False,) * 4, "names": tuple("abcd")}
+    ax = result([[0, 10, 0, 7], [2, 0, 4, 7]], **options).plot(ax=Figure().subplots())
+    result([[1, 5, 8, 7]], **options).plot(ax=ax, label="other")
+    result([], **options).plot(ax=ax)
+    assert [label.get_text() for label in ax.get_xticklabels()] == list("abcd")
+    assert ax.lines[1].get_ydata()[:4].tolist() == [0.5, 0.5, 2, 0]
 
 
 def test_an_empty_front_has_a_table_and_a_plot_but_no_choice():
