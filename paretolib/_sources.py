@@ -1,24 +1,53 @@
 """The user's own modules: those that can be edited, unlike Python's and the installed packages'."""
 
+import hashlib
+import os
 import site
 import sys
 import sysconfig
+from contextlib import suppress
 from functools import cache
-from inspect import getattr_static
+from importlib.util import find_spec
 from pathlib import Path
+from types import ModuleType
 
 LIBRARY = Path(__file__).parent
 
+Sources = dict[str, tuple[str, str | None, float]]  # by a module's name: its file, its digest, and when it was edited
 
-def own_files() -> dict[str, Path]:
+
+def is_own(module: ModuleType | None) -> bool:
+    """A notebook is the user's own, and so is code that belongs to no module."""
+    if module is None or module.__name__ == "__main__":
+        return True
+    places = (
+        [file] if (file := _file(module)) else list(getattr(module, "__path__", []))
+    )  # a namespace package has many
+    return not all(map(is_installed, places)) if places else getattr(module, "__spec__", None) is None
+
+
+def own_files() -> dict[str, str]:
     """The file of each loaded module of the user's, by the module's name. The main script is not among them."""
-    # Not getattr, which would wake a module that loads lazily.
-    files = {name: getattr_static(module, "__file__", None) for name, module in sys.modules.copy().items()}
-    return {
-        name: Path(file)
-        for name, file in files.items()
-        if isinstance(file, str) and name not in ("__main__", "__mp_main__") and not is_installed(file)
-    }
+    files = {name: _file(it) for name, it in sys.modules.copy().items() if name not in ("__main__", "__mp_main__")}
+    return {name: file for name, file in files.items() if file and not is_installed(file)}
+
+
+def own_sources() -> Sources:
+    files = {name: file for name, file in own_files().items() if os.path.isfile(file)}
+    return {name: (file, digest(file), os.path.getmtime(file)) for name, file in files.items()}
+
+
+def digest(file: str) -> str | None:
+    with suppress(OSError):
+        return hashlib.sha256(Path(file).read_bytes()).hexdigest()
+    return None
+
+
+def locate(name: str) -> str | None:
+    """The file that `import name` would give now."""
+    with suppress(Exception):
+        return _file(sys.modules.get(name)) or getattr(find_spec(name), "origin", None)
+    return None
 
 
 @cache
@@ -32,7 +61,15 @@ def forget_own_modules() -> None:
     """Have the next import read them again. A package with compiled parts cannot be loaded twice, so it stays."""
     files = own_files()
     packages = {name.partition(".")[0] for name in files}
-    compiled = {name.partition(".")[0] for name, file in files.items() if file.suffix != ".py"}
+    compiled = {name.partition(".")[0] for name, file in files.items() if not file.endswith(".py")}
     for name in list(sys.modules):
         if name.partition(".")[0] in packages - compiled:
             sys.modules.pop(name, None)
+
+
+def _file(module: object) -> str | None:
+    try:
+        file = object.__getattribute__(module, "__dict__").get("__file__")  # getattr would wake a lazy module
+    except AttributeError:
+        return None
+    return file if isinstance(file, str) else None

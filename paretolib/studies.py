@@ -2,15 +2,21 @@
 
 import itertools
 import os
+import re
+import sys
 import warnings
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from concurrent.futures.process import BrokenProcessPool
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from . import _cache
+from ._cache import Cache, Run
 from ._checks import whole
+from ._progress import progress_bar
+from ._sources import Sources, own_sources
+from ._text import as_text
+from ._workers import Died, pool
 from .problem import Problem
 from .result import Result
 
@@ -28,6 +34,7 @@ def study(
     *,
     workers: int | None = None,
     cache: str | os.PathLike[str] | None = None,
+    journal: str | os.PathLike[str] | None = None,
     progress: bool = True,
     **options: Any,
 ) -> "DataFrame":
@@ -36,13 +43,16 @@ def study(
     methods: solvers, or a mapping from labels to solvers; `functools.partial` gives one its own options.
     problems: one problem, or a mapping from labels to problems.
     workers: how many processes, by default one for each core. `joblib.parallel_config` chooses another backend.
-    cache: a folder that keeps each finished run, for as long as the library, problem, method and options are the same.
+    cache: a folder that keeps each finished run, until the library, its method or problem, or your code changes.
+    journal: a folder in which each run keeps a journal of its own, so that a run that was killed goes on from there.
     options: passed to every solver, such as `max_evaluations`.
 
     A run that fails has the status "failed" and its reason in column `error`; the others go on.
     """
     import pandas as pd
 
+    if journal is not None:
+        options["journal"] = os.fspath(journal)  # so that the cache knows of it; each run gets its own file below
     solvers: dict[str, Solver] = {label: partial(solver, **options) for label, solver in _labelled(methods).items()}
     problems = problems if isinstance(problems, Mapping) else {"problem": problems}
     if not all(isinstance(problem, Problem) for problem in problems.values()):
@@ -52,12 +62,12 @@ def study(
     runs = list(itertools.product(solvers, problems, [whole("seeds", seed, least=0) for seed in seeds]))
     if not runs:
         raise ValueError("a study needs at least one method, one problem and one seed")
-    files: list[Path | None] = [None] * len(runs)
-    if cache is not None:
-        files = list(_cache.files(Path(cache), solvers, problems, runs))
-    tasks = [(solvers[m], problems[p], seed, file) for (m, p, seed), file in zip(runs, files, strict=True)]
-    outcomes = _run_all(tasks, -1 if workers is None else whole("workers", workers), progress)
-    table = pd.DataFrame(list(map(_row, runs, outcomes)))
+    workers = None if workers is None else whole("workers", workers)
+    journals = _journals(journal, solvers, runs)
+    calls = {run: partial(solvers[run[0]], problems[run[1]], seed=run[2], **journals.get(run, {})) for run in runs}
+    store = None if cache is None else Cache(Path(cache).expanduser(), solvers, problems)
+    outcomes = _run_all(calls, workers, store, progress)
+    table = pd.DataFrame([_row(run, outcomes[run]) for run in runs])
     if len(failed := table[table.status == "failed"]):
         first = "{method} on {problem}, seed {seed}: {error}".format(**failed.iloc[0])
         warnings.warn(f"{len(failed)} of {len(table)} runs failed; the first is {first}", RuntimeWarning, stacklevel=2)
@@ -77,47 +87,68 @@ def _labelled(methods: Mapping[str, Solver] | Iterable[Solver]) -> Mapping[str, 
     return dict(pairs)
 
 
-def _run_all(tasks: list[tuple[Solver, Problem, int, Path | None]], jobs: int, progress: bool) -> list[Outcome]:
-    from joblib import Parallel, delayed
-    from tqdm.auto import tqdm
-
-    done: dict[int, Outcome] = {i: kept for i, (*_, file) in enumerate(tasks) if file and (kept := _cache.load(file))}
-
-    def finish(indices: list[int], jobs: int) -> None:
-        pool = Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
-        for i, outcome in pool(delayed(_run_one)(i, *tasks[i][:3]) for i in indices):
-            done[i] = outcome
-            if isinstance(outcome, Result) and (file := tasks[i][3]):
-                _cache.save(file, outcome)
-            bar.update()
-
-    with tqdm(total=len(tasks), initial=len(done), unit="run", leave=False, disable=not progress) as bar:
-        try:
-            finish([i for i in range(len(tasks)) if i not in done], jobs)
-        except BrokenProcessPool:  # some run killed its worker; find out which by running the rest one by one
-            for i in sorted(set(range(len(tasks))) - set(done)):
-                try:
-                    finish([i], 2)  # with 1, joblib would run it in this process
-                except BrokenProcessPool as error:
-                    done[i] = f"its worker process died: {str(error).splitlines()[0]}"
-    return [done[i] for i in range(len(tasks))]
+def _journals(folder: Any, solvers: Mapping[str, Any], runs: list[Run]) -> dict[Run, dict[str, Path]]:
+    """The `journal` option of each run. Two runs that shared a file would take each other's points for their own."""
+    if folder is None:
+        named = [str(file) for method, _, _ in set(runs) if (file := solvers[method].keywords.get("journal"))]
+        if len(set(named)) < len(named):
+            raise ValueError("several runs would share one journal; give study(..., journal=) a folder instead")
+        return {}
+    folder = Path(folder).expanduser().absolute()
+    if folder.is_file() or folder.suffix.lower() == ".csv":
+        raise ValueError(f"a study's journal must be a folder, which gets a file for each run; got {folder.name!r}")
+    # A character that does not belong in a file's name is written as its code: "a/b" is "a%2Fb".
+    escape = partial(re.sub, r"[^\w .,()=+-]", lambda match: f"%{ord(match[0]):02X}")
+    names = {run: escape("{}, {}, seed {}.csv".format(*run)) for run in runs}
+    if len({name.casefold() for name in names.values()}) < len(names):
+        raise ValueError("journals are named after the labels, so these must differ as text, and by more than case")
+    folder.mkdir(parents=True, exist_ok=True)
+    return {run: {"journal": folder / name} for run, name in names.items()}
 
 
-def _run_one(index: int, solver: Solver, problem: Problem, seed: int) -> tuple[int, Outcome]:
+def _run_all(
+    calls: Mapping[Run, Callable[[], Result]], workers: int | None, cache: Cache | None, progress: bool
+) -> dict[Run, Outcome]:
+    done: dict[Run, Outcome] = {run: kept for run in calls if cache and (kept := cache.load(run))}
+    if cache:
+        cache.tidy(in_use=list(done))
+    left = [run for run in calls if run not in done]
+    with pool(workers) as run_each, progress_bar(progress, "study", len(calls), "runs", len(done)) as advance_to:
+        for index, answer in run_each(partial(_run_one, cached=bool(cache)), [calls[run] for run in left]):
+            outcome, sources = (answer.reason, {}) if isinstance(answer, Died) else answer
+            done[left[index]] = outcome
+            if cache and isinstance(outcome, Result):
+                cache.save(left[index], outcome, sources)
+            advance_to(len(done))
+    return done
+
+
+def _run_one(call: Callable[[], Result], cached: bool) -> tuple[Outcome, Sources]:
+    """The outcome, and for the cache the user's modules, as the process that made the run has them."""
+    try:
+        with _one_thread():
+            result = call()
+    except Exception as error:
+        return f"{type(error).__name__}: {error}", {}
+    if not isinstance(result, Result):
+        return f"the method returned {result!r:.80}, not a Result", {}
+    return result, own_sources() if cached else {}
+
+
+def _one_thread() -> Any:
+    """The number of BLAS threads can change the last digits. A browser has only one."""
+    if sys.platform == "emscripten":
+        return nullcontext()
     from threadpoolctl import threadpool_limits
 
-    try:
-        with threadpool_limits(1):  # the number of BLAS threads can change the last digits
-            result = solver(problem, seed=seed)
-    except Exception as error:
-        return index, f"{type(error).__name__}: {error}"
-    return index, result if isinstance(result, Result) else f"the method returned {result!r:.80}, not a Result"
+    return threadpool_limits(1)
 
 
-def _row(run: tuple[str, Hashable, int], outcome: Outcome) -> dict[str, Any]:
+def _row(run: tuple[str, int], outcome: Outcome) -> dict[str, Any]:
     result = outcome if isinstance(outcome, Result) else None
+    labels = [as_text(label) if isinstance(label, str) else label for label in run]
     return {
-        **dict(zip(("method", "problem", "seed"), run, strict=True)),
+        **dict(zip(("method", "problem", "seed"), labels, strict=True)),
         "status": result.status if result else "failed",
         "points": len(result.x) if result else None,
         **{name: getattr(result, name, None) for name in ("evaluations", "iterations", "seconds")},

@@ -1,17 +1,21 @@
+import importlib
 import os
 import subprocess
 import sys
 import textwrap
 import threading
 from functools import partial
+from pathlib import Path
 
 import joblib
 import numpy as np
 import pytest
+from openpyxl import load_workbook
 
 import paretolib as pl
 from companion import toys
-from paretolib import _cache
+from paretolib import _progress
+from paretolib._fingerprint import fingerprint
 
 PROBLEMS = {"hills": toys.two_hills().problem, 4: pl.ocdma.paper_network(4).problem()}
 study = partial(pl.study, progress=False, workers=1, max_evaluations=600)
@@ -41,11 +45,13 @@ def test_the_same_call_runs_on_a_dask_cluster():
 
     def on_the_cluster(problem, **options):
         get_worker()  # raises anywhere else
-        return pl.emrp(problem, **options)
+        return os._exit(1) if options["seed"] == 9 else pl.emrp(problem, **options)
 
     cluster = Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
     with cluster, joblib.parallel_config(backend="dask"):
         table = study({"emrp": on_the_cluster}, PROBLEMS, range(3), workers=None)
+        with pytest.warns(RuntimeWarning, match="1 of 3 runs failed.*seed 9.*process died"):
+            study({"emrp": on_the_cluster}, PROBLEMS[4], [0, 9, 1], workers=None)
     assert fronts(table) == fronts(study([pl.emrp], PROBLEMS, range(3)))
 
 
@@ -100,7 +106,7 @@ def test_a_change_of_options_network_or_library_misses_the_cache(tmp_path, monke
     assert count(problem=pl.ocdma.paper_network(4, sinr_target_db=18).problem()) == 4
     read = type(tmp_path).read_bytes
     monkeypatch.setattr(type(tmp_path), "read_bytes", lambda path: read(path) + b"#" * (path.name == "sampling.py"))
-    assert count() == 5
+    assert count() == 1  # made again, and the old library's runs are gone
 
 
 def test_what_cannot_be_fingerprinted_is_not_cached(tmp_path):
@@ -131,15 +137,15 @@ def corner(x, height=5.0):
 
 @pytest.mark.parametrize("edit", ["0.999", "7.0", "2.0", "3.0", "5.0"])
 def test_an_edit_anywhere_in_the_users_code_changes_the_fingerprint(tmp_path, monkeypatch, edit):
-    def fingerprint(source):
+    def hashed(source):
         module = type(sys)("model")
         module.__file__ = str(tmp_path / "model.py")
         monkeypatch.setitem(sys.modules, "model", module)
         exec(source, vars(module))
-        return _cache.fingerprint(pl.Problem(lambda x: module.Model()(x), [0], [1], maximize=True))
+        return fingerprint(pl.Problem(lambda x: module.Model()(x), [0], [1], maximize=True))
 
-    assert fingerprint(MODEL) == fingerprint("\n\n" + MODEL)
-    assert fingerprint(MODEL) != fingerprint(MODEL.replace(edit, f"{edit}1"))
+    assert hashed(MODEL) == hashed("\n\n" + MODEL)
+    assert hashed(MODEL) != hashed(MODEL.replace(edit, f"{edit}1"))
 
 
 def test_a_killed_study_picks_up_at_its_first_unfinished_run(tmp_path):
@@ -163,3 +169,155 @@ def test_a_killed_study_picks_up_at_its_first_unfinished_run(tmp_path):
 
     assert printed("2").split() == ["0", "1", "2"]
     assert printed("never").split() == ["2", "3", "4", "rows"]
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Writes a module of the user's, whose name starts with `mine`."""
+
+    def write(name, source):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(source)
+        importlib.invalidate_caches()
+
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    yield write
+    forget()
+
+
+def forget():
+    for name in [name for name in sys.modules if name.startswith("mine")]:
+        del sys.modules[name]
+
+
+def height(notebook, folder, **options):
+    """Study the function `top` that a notebook defines. Only a corner uses it, which the cache's probes miss."""
+    scope = {"__name__": "__main__"}
+    exec(f"{notebook}\ndef f(x): return x[0], top() if x[0] > 0.99 else 0", scope)
+    problem = pl.Problem(scope["f"], [0], [1], maximize=True)
+    result = study([pl.emrp], problem, [1], cache=folder / "cache", max_evaluations=200, **options).result[0]
+    return result.objectives[-1, 1], result.seconds
+
+
+NOTEBOOKS = {
+    "a module": "import mine\ndef top(): return mine.value()",
+    "a function": "from mine import value as top",
+    "a namespace package": "import mine_space.part\ndef top(): return mine_space.part.value()",
+    "a module as an argument": "import mine, functools\ntop = functools.partial(lambda module: module.value(), mine)",
+    "an import inside": "def top():\n    from mine_space import part\n    return part.value()",
+    "an import by name": "import importlib\ndef top(): return importlib.import_module('mi' + 'ne').value()",
+}
+
+
+@pytest.mark.parametrize(
+    ("use", "workers"), [*((use, 1) for use in NOTEBOOKS), ("a function", 2), ("an import inside", 2)]
+)
+def test_a_run_is_reused_until_a_module_is_edited(write, tmp_path, use, workers):
+    for value in (1, 2):
+        for name in ("mine.py", "mine_space/part.py"):
+            write(name, f"import threading\nUNUSED = threading.Lock()\ndef value(): return {value}")
+        forget()
+        first = height(NOTEBOOKS[use], tmp_path, workers=workers)
+        forget()
+        assert first[0] == value
+        assert height(NOTEBOOKS[use], tmp_path, workers=workers) == first
+        assert len(list((tmp_path / "cache").iterdir())) == 1
+
+
+@pytest.mark.parametrize(
+    "notebook",
+    [
+        "def top(): return {}",
+        "VALUE = {}\ndef top(): return VALUE",
+        "def top(): return top.value\ntop.value = {}",
+        "class Model:\n    def top(self): return {}\ntop = Model().top",
+        "import mine\nmine.VALUE = {}\ndef top(module=mine): return getattr(module, 'VALUE')",
+        "import mine\nmine.VALUE = {}\ndef top():\n    import mine as inside\n    return inside.VALUE",
+    ],
+)
+def test_a_change_that_is_in_no_file_misses_the_cache(write, tmp_path, notebook):
+    write("mine.py", "VALUE = 0")
+    first, second, again = (height(notebook.format(value), tmp_path) for value in (1, 2, 1))
+    assert (first[0], second[0], again) == (1, 2, first)
+
+
+def test_a_run_of_a_module_that_was_edited_but_not_reloaded_is_not_taken_for_the_new_code(write, tmp_path):
+    write("mine.py", "def value(): return 1")
+    module = importlib.import_module("mine")
+    write("mine.py", "def value(): return 2")
+    assert height(NOTEBOOKS["a module"], tmp_path)[0] == 1
+    importlib.reload(module)
+    assert height(NOTEBOOKS["a module"], tmp_path)[0] == 2
+
+
+def test_a_module_that_is_edited_during_a_run_is_run_again(write, tmp_path):
+    edit = "import pathlib, time\ntime.sleep(0.05)\npathlib.Path(__file__).write_text('def value(): return 2')"
+    write("mine.py", f"{edit}\ndef value(): return 1")
+    assert height(NOTEBOOKS["an import by name"], tmp_path)[0] == 1
+    forget()
+    assert height(NOTEBOOKS["an import by name"], tmp_path)[0] == 2
+
+
+def test_the_cache_deletes_only_its_own_leftovers(tmp_path):
+    others = ["notes.part", "data.npz", f"{'a' * 32}.npz", f"{'b' * 32}.npz", f"{'c' * 32}.part"]
+    for name in [*others, f"{'d' * 32}.123.part"]:
+        (tmp_path / name).write_text("text")
+    np.savez(tmp_path / others[2], outline="of a coast")
+    np.savez(tmp_path / f"{'e' * 32}.npz", outline='{"record": "Result", "method": "of an older library"}')
+    study([pl.eorp], PROBLEMS[4], [1], cache=tmp_path)
+    left = {file.name for file in tmp_path.iterdir()}
+    assert left > set(others)
+    assert len(left) == len(others) + 1
+
+
+def test_a_cache_in_the_home_folder(tmp_path, monkeypatch):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    study([pl.eorp], PROBLEMS[4], [1], cache="~/runs")
+    (file,) = (tmp_path / "runs").iterdir()
+    with pytest.raises(ValueError, match="cache must be a folder"):
+        study([pl.eorp], PROBLEMS[4], [1], cache=file)
+
+
+def test_a_read_only_cache_is_read_and_does_not_stop_the_study(tmp_path, monkeypatch):
+    def refuse_to_write(path, mode="r", **options):  # permissions would not stop root
+        if "w" in mode:
+            raise PermissionError("read-only")
+        return open(path, mode, **options)
+
+    first = study([pl.eorp], PROBLEMS[4], [0], cache=tmp_path)
+    monkeypatch.setattr(Path, "open", refuse_to_write)
+    with pytest.warns(RuntimeWarning, match="cannot add to its cache: read-only") as caught:
+        table = study([pl.eorp], PROBLEMS[4], range(3), cache=tmp_path)
+    assert (len(caught), table.seconds[0], table.error.tolist()) == (1, first.seconds[0], [""] * 3)
+
+
+def test_labels_stay_text_in_a_spreadsheet(tmp_path):
+    study({"=1+1": pl.eorp}, {"@home": PROBLEMS[4], -4: PROBLEMS[4]}, [1]).to_excel(tmp_path / "runs.xlsx", index=False)
+    rows = load_workbook(tmp_path / "runs.xlsx").active.iter_rows(min_row=2, max_col=2, values_only=True)
+    assert list(rows) == [("'=1+1", "'@home"), ("'=1+1", -4)]
+
+
+@pytest.mark.parametrize(("pause", "counts"), [(3600, [0, 2]), (0, [0, 1, 2, 2])])
+def test_progress_in_a_log_file_is_plain_lines(capsys, monkeypatch, pause, counts):
+    monkeypatch.setattr(_progress, "SECONDS_BETWEEN_LINES", pause)
+    study([pl.eorp], PROBLEMS[4], range(2), progress=True)
+    lines = capsys.readouterr().err.splitlines()
+    assert [line.split(" after ")[0] for line in lines] == [f"study: {count} of 2 runs" for count in counts]
+
+
+def test_each_run_gets_a_journal_of_its_own(tmp_path):
+    def solver(problem, journal, **options):
+        journal.touch(exist_ok=False)
+        return pl.eorp(problem, **options)
+
+    study({"a/b": solver}, PROBLEMS[4], range(2), journal=tmp_path / "journals")
+    assert sorted(os.listdir(tmp_path / "journals")) == [f"a%2Fb, problem, seed {seed}.csv" for seed in range(2)]
+    with pytest.raises(ValueError, match="would share one journal"):
+        study([partial(solver, journal="run.csv")], PROBLEMS[4], range(2))
+    with pytest.raises(ValueError, match="must be a folder"):
+        study([solver], PROBLEMS[4], range(2), journal=tmp_path / "run.csv")
+    with pytest.raises(ValueError, match="by more than case"):
+        study({"a": solver, "A": solver}, PROBLEMS[4], [1], journal=tmp_path)
