@@ -43,10 +43,10 @@ def own_kernel() -> Iterator[None]:
 
 
 def make_figures(notebooks: list[Path], parameters: dict[str, Any], out: Path) -> None:
-    """Compute everything afresh. `out` is not touched unless every notebook succeeds."""
+    """Run the notebooks and keep what they save. `out` is not touched unless every notebook succeeds."""
     out.mkdir(parents=True, exist_ok=True)  # fail now if it cannot be written, not minutes later
     with tempfile.TemporaryDirectory() as staging:
-        for _ in execute(notebooks, {"recompute": True, **parameters, "out": staging}):
+        for _ in execute(notebooks, {**parameters, "out": staging}):
             pass
         made = [path for path in Path(staging).rglob("*") if path.is_file()]
         for path in made:
