@@ -1,0 +1,55 @@
+"""Squashing an output that spans decades, so that a Gaussian process can model it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._checks import Array
+
+
+@dataclass(frozen=True)
+class Warp:
+    """z = asinh((y - origin) / scale + offset): straight within about `scale` of `origin`, a logarithm beyond."""
+
+    origin: float
+    scale: float
+    offset: float
+
+    def __call__(self, y: Array) -> Array:
+        return np.arcsinh(self._argument(y))
+
+    def undo(self, z: Array) -> Array:
+        return self.origin + self.scale * (np.sinh(z.clip(-100, 100)) - self.offset)
+
+    def scaled(self, log_factor: float) -> "Warp":
+        return replace(self, scale=self.scale * np.exp(log_factor))
+
+    def log_slope(self, y: Array) -> float:
+        """The sum of log(dz/dy) over `y`."""
+        return -np.log(np.hypot(1, self._argument(y))).sum() - len(y) * np.log(self.scale)
+
+    def by_log_scale(self, y: Array) -> tuple[Array, float]:
+        """The derivatives of z, and of `log_slope`, by the logarithm of the scale."""
+        argument = self._argument(y)
+        root = np.hypot(1, argument)
+        z_by_scale = (self.offset - argument) / root
+        return z_by_scale, -(argument / root) @ z_by_scale - len(y)
+
+    def _argument(self, y: Array) -> Array:
+        return (y - self.origin) / self.scale + self.offset
+
+
+def for_objective(f: Array) -> Warp:
+    """Squashes the poor values of an objective that is maximised, and keeps the best ones apart."""
+    return Warp(f.max(), typical(f - f.max()), -1.0)
+
+
+def for_constraint(c: Array) -> Warp:
+    """Squashes values far from 0 on either side, and keeps their sign."""
+    return Warp(0.0, typical(c), 0.0)
+
+
+def typical(values: Array) -> float:
+    """The median size of those that are not 0."""
+    sizes = np.abs(values[values != 0])
+    return float(np.median(sizes)) if len(sizes) else 1.0
