@@ -1,4 +1,4 @@
-"""Call a function on many items at once: in new processes, or on the backend that `joblib.parallel_config` names.
+"""Call a function on many items at once: in other processes, or on the backend that `joblib.parallel_config` names.
 
     with pool(4) as run:
         for index, answer in run(function, items):  # in the order in which they end
@@ -15,21 +15,22 @@ import sys
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from importlib import invalidate_caches
 from typing import Any
 
-from ._sources import forget_own_modules
+from ._sources import forget_own_modules, own_files
 
 Function = Callable[[Any], Any]
 Answers = Iterator[tuple[int, Any]]
 Run = Callable[[Function, Iterable[Any]], Answers]
 
-IDLE_SECONDS = 300  # after which a worker leaves, should its parent have been killed
+IDLE_SECONDS = 300  # after which a worker leaves
 THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
+_spare: list[tuple[Any, Any]] = []  # the executors of earlier pools, each with the setting that it started in
 _pools_served: set[str] = set()  # by this process, as another's worker
 
 
@@ -71,20 +72,19 @@ def _here(function: Function, items: Iterable[Any]) -> Answers:
 
 
 class _Processes:
-    """New processes, each with an executor to itself, so that one's death takes no other's work with it."""
+    """Processes, each with an executor to itself, so that one's death takes no other's work with it."""
 
     def __init__(self, count: int, threads: int) -> None:
         self.count = count
-        self.settings = {name: os.environ.get(name, str(threads)) for name in THREAD_SETTINGS}
+        self.threads = {name: os.environ.get(name, str(threads)) for name in THREAD_SETTINGS}
+        self.setting = (os.getpid(), os.getcwd(), list(sys.path), {**os.environ, **self.threads})
         self.idle: list[Any] = []
         self.busy: dict[Future[Any], tuple[int, Any]] = {}
 
     def run(self, function: Function, items: Iterable[Any]) -> Answers:
-        from joblib.externals.loky import ProcessPoolExecutor
-
         self._stop_busy()  # with the work of a call that was left unfinished
         for index, item in enumerate(items):
-            executor = self.idle.pop() if self.idle else ProcessPoolExecutor(1, timeout=IDLE_SECONDS, env=self.settings)
+            executor = self.idle.pop() if self.idle else self._another()
             self.busy[executor.submit(function, item)] = index, executor
             if len(self.busy) == self.count:
                 yield self._next_answer()
@@ -93,8 +93,20 @@ class _Processes:
 
     def close(self) -> None:
         self._stop_busy()
-        for executor in self.idle:
-            executor.shutdown(wait=False)
+        _spare.extend((self.setting, executor) for executor in self.idle)
+
+    def _another(self) -> Any:
+        """A spare process saves the time to start one, but only if it holds no module that could have been edited."""
+        from joblib.externals.loky import ProcessPoolExecutor
+
+        with suppress(IndexError):  # none is left
+            while True:
+                setting, executor = _spare.pop()
+                with suppress(BrokenExecutor):
+                    if setting == self.setting and not executor.submit(own_files).result():
+                        return executor
+                executor.shutdown(wait=False)
+        return ProcessPoolExecutor(1, timeout=IDLE_SECONDS, env=self.threads)
 
     def _next_answer(self) -> tuple[int, Any]:
         future = wait(self.busy, return_when=FIRST_COMPLETED).done.pop()

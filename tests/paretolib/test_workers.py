@@ -61,6 +61,13 @@ def test_a_pool_keeps_its_processes_from_call_to_call():
     assert len(pids - {os.getpid()}) == 2
 
 
+def test_processes_without_the_users_modules_serve_again_until_the_folder_changes(tmp_path, monkeypatch):
+    first, second = (set(answers(lambda _: os.getpid(), range(2))) for _ in range(2))
+    assert first == second
+    monkeypatch.chdir(tmp_path)
+    assert answers(lambda _: os.getcwd(), range(2)) == [os.getcwd()] * 2
+
+
 def test_threads_run_in_this_process():
     seen = []
     with joblib.parallel_config(backend="threading"):
