@@ -18,6 +18,7 @@ from pymoo.core.problem import Problem as PymooProblem
 import paretolib as pl
 from paretolib._checks import Array, signs
 from paretolib.adaptive.solver import METHOD as OURS
+from paretolib.indicators import front_rows
 
 Watch = Callable[[int, Array], bool]
 Solver = Callable[[pl.Problem, Array, int, int, Watch], None]
@@ -62,15 +63,40 @@ class Scaled:
         self.best, self.unit = (front * flip).min(axis=0) * flip, np.ptp(front, axis=0) * flip
         self.n = len(problem.lower)
 
+    def to_x(self, u: Array) -> Array:
+        return self.problem.lower + u * (self.problem.upper - self.problem.lower)
+
     def __call__(self, u: Array) -> Array:
         with np.errstate(all="ignore"):
-            f, c = self.problem.evaluate(self.problem.lower + u * (self.problem.upper - self.problem.lower))
+            f, c = self.problem.evaluate(self.to_x(u))
         violation = np.maximum(c, 0.0).sum(axis=1, keepdims=True)
         scaled = np.where(violation == 0, (f - self.best) / self.unit, PENALTY + np.log1p(violation))
         return np.where(np.isfinite(scaled), scaled, 2 * PENALTY)
 
     def objectives(self, scaled: Array) -> Array:
         return scaled[(scaled < PENALTY).all(axis=1)] * self.unit + self.best
+
+
+class Finished(Exception):
+    """The budget is spent, or `watch` has ended the run."""
+
+
+class Archive:
+    """For a peer that keeps no front of its own: it counts the evaluations and reports the best feasible ones."""
+
+    def __init__(self, problem: pl.Problem, budget: int, watch: Watch) -> None:
+        self.problem, self.budget, self.watch = problem, budget, watch
+        self.spent, self.front = 0, np.empty((0, 2))
+
+    def evaluate(self, x: Array) -> tuple[Array, Array]:
+        x = x[: self.budget - self.spent]
+        with np.errstate(all="ignore"):
+            f, c = self.problem.evaluate(x)
+        found = np.vstack([self.front, f[(c <= 0).all(axis=1) & np.isfinite(f).all(axis=1)]])
+        self.spent, self.front = self.spent + len(x), found[front_rows(found * signs(self.problem.maximize))]
+        if self.watch(self.spent, self.front) or self.spent == self.budget:
+            raise Finished
+        return f, c
 
 
 def moead(batched: bool, problem: pl.Problem, front: Array, seed: int, budget: int, watch: Watch) -> None:

@@ -6,11 +6,15 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from pymoo.problems import get_problem
 
 import paretolib as pl
 from paretolib._checks import Array
 from paretolib.indicators import front_rows
+from paretolib.problem import from_joint
+
+from .designs import DESIGNS
 
 RESULTS = Path(__file__).resolve().parent
 
@@ -25,6 +29,9 @@ HELD_OUT = (
     *("ctp3", "ctp7", "ctp8", "mw2", "mw5", "mw7", "mw9", "wfg2", "wfg6", "wfg9", "dtlz3", "dtlz7"),
     *("ripples", "valley", "terraces"),
 )
+# For budgets of 25 to 100 evaluations. The solver was designed on the first group, and not on the second.
+SMALL = ("truss2d", "welded_beam", "reactor", "heat_sink", "shaft", "cantilever")
+SMALL_HELD_OUT = ("inductor", "pipeline", "spares", "absorber")
 
 
 def _rotated(x: Array) -> Array:
@@ -104,11 +111,35 @@ def network(name: str) -> pl.ocdma.Network | None:
     return build(int(match[2]), seed=int(match[3]) if match[3] else None)
 
 
+def turned(n: int) -> NDArray[np.bool_]:
+    """Which of a network's `n` variables are mirrored."""
+    return np.random.default_rng(n).permutation(n) < n // 2
+
+
+def whole_variables(task: pl.Problem) -> tuple[int, ...]:
+    return getattr(task._joint, "integer", ())
+
+
+def mirrored(task: pl.Problem) -> pl.Problem:
+    """`task` with a random half of its variables running from their upper bound to their lower one.
+
+    On a network, equal powers for all users are nearly the best. Mirrored, they no longer lie on the box's diagonal.
+    """
+    half = turned(len(task.lower))
+
+    def values(x: Array) -> tuple[Array, Array]:
+        return task.evaluate(np.where(half, task.upper - x + task.lower, x))
+
+    return from_joint(values, task.lower, task.upper, maximize=task.maximize, names=task.names, scales=task.scales)
+
+
 @cache
 def problem(name: str) -> pl.Problem:
-    """A network, one of our functions of ten variables, or one of pymoo's problems."""
+    """A mirrored network, a small design, one of our functions of ten variables, or one of pymoo's problems."""
     if built := network(name):
-        return built.problem()
+        return mirrored(built.problem())
+    if design := DESIGNS.get(name):
+        return from_joint(design, design.lower, design.upper, maximize=False)
     if name in FUNCTIONS:
         limit = (lambda x: ((x - 0.5) ** 2).sum(axis=1) - 0.4**2) if name == "ball" else None
         return pl.Problem(

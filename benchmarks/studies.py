@@ -16,6 +16,8 @@ from paretolib.indicators import front_rows
 
 from .peers import OURS, SOLVERS, own, pymoo
 from .problems import DESIGN, HELD_OUT, RESULTS, STANDARD, closed_form, network, problem, reference
+from .samplers import SAMPLERS
+from .sqp import SETTINGS
 from .variants import ABLATIONS, UNITS
 
 TARGET = 0.99
@@ -36,7 +38,7 @@ def trace(name: str, solver: str, seed: int, budget: int, stop_after: float = np
 
     A run that has reached TARGET ends once it has spent `stop_after` evaluations.
     """
-    task, front, solve = problem(name), reference(name), (SOLVERS | ABLATIONS | UNITS)[solver]
+    task, front, solve = problem(name), reference(name), (SOLVERS | SAMPLERS | SETTINGS | ABLATIONS | UNITS)[solver]
     rows, started = [(0, 0.0, 0.0)], time.thread_time()
 
     def watch(evaluations: int, objectives: Array) -> bool:

@@ -1,0 +1,86 @@
+"""The bbob-biobj suite of COCO, scored as COCO does, beside the virtual best of its 2016 workshop.
+
+A target is a distance from the best known hypervolume. Its expected running time is the evaluations of all instances,
+each until it hit the target or ended, over the number that hit it. The score at a budget is the part of all pairs of
+function and target whose expected running time fits that budget.
+"""
+
+import tarfile
+import tempfile
+from collections.abc import Iterable
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import paretolib as pl
+from paretolib._checks import Array
+
+from .peers import Solver
+
+FUNCTIONS = range(1, 56)
+INSTANCES = range(1, 6)
+DIMENSIONS = (5, 20)
+BUDGETS = (10, 30, 100, 300, 1000)  # evaluations for each variable
+TARGETS = np.logspace(0, -5, 26)
+VIRTUAL_BEST = "2016 virtual best"
+
+
+def _first_hits(lines: Iterable[str]) -> Array:
+    """From one of COCO's logs, the evaluations after which each target was first met; inf if it never was."""
+    rows = np.array([line.split()[:2] for line in lines if line.strip() and line[0] != "%"], dtype=float).reshape(-1, 2)
+    met = rows[:, 1, None] <= TARGETS * (1 + 1e-9)
+    return np.where(met, rows[:, :1], np.inf).min(axis=0, initial=np.inf)
+
+
+def hits(solve: Solver, function: int, n: int, instance: int, budget: int) -> Array:
+    """One run in the box [-5, 5]^n, with the instance as its seed. COCO's own observer does the measuring."""
+    import cocoex
+
+    cocoex.log_level("error")
+    suite = cocoex.Suite("bbob-biobj", f"instances: {instance}", f"dimensions: {n} function_indices: {function}")
+    with tempfile.TemporaryDirectory() as folder:
+        options = f'outer_folder: "{folder}" result_folder: run log_nondominated: none'
+        observed = suite.get_problem(0, cocoex.Observer("bbob-biobj", options))
+        try:
+            task = pl.Problem(
+                lambda x: np.array([observed(row) for row in x]), [-5] * n, [5] * n, maximize=False, vectorized=True
+            )
+            solve(task, np.empty(0), instance, budget, lambda *_: False)
+        finally:
+            observed.free()
+        return _first_hits(next(Path(folder).rglob("*_hyp.dat")).read_text().splitlines())
+
+
+def expected_running_times(first_hits: Array, budget: int) -> Array:
+    """For each target, from a row of `hits` for each instance. A miss is charged the whole budget."""
+    with np.errstate(divide="ignore"):
+        return np.minimum(first_hits, budget).sum(axis=0) / (first_hits <= budget).sum(axis=0)
+
+
+def solved(solve: Solver, function: int, n: int, budget: int, instances: Iterable[int] = INSTANCES) -> int:
+    """How many targets fit `budget`, when the solver is told that budget."""
+    first_hits = np.array([hits(solve, function, n, instance, budget) for instance in instances])
+    return int((expected_running_times(first_hits, budget) <= budget).sum())
+
+
+def virtual_best() -> pd.DataFrame:
+    """The record that cocopp ships. It is read from its file, since importing cocopp goes to the internet."""
+    spec = find_spec("cocopp")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("cocopp holds the 2016 record; install the peers extra")
+    rows = []
+    with tarfile.open(Path(spec.origin).parent / "refalgs" / "best2016-bbob-biobj.tar.gz") as record:
+        for n in DIMENSIONS:
+            for function in FUNCTIONS:
+                log = record.extractfile(f"best2016-bbob-biobj/bbob-bestalg_f{function:02}_d{n:02}.dat")
+                assert log is not None
+                times = _first_hits(log.read().decode().splitlines())
+                rows += [(VIRTUAL_BEST, n, function, each, (times <= each * n).sum()) for each in BUDGETS]
+    return pd.DataFrame(rows, columns=["solver", "n", "function", "budget", "solved"])
+
+
+def scores(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each number of variables and solver, and a column for each budget."""
+    return runs.pivot_table("solved", ["n", "solver"], "budget", "mean") / len(TARGETS)
