@@ -9,6 +9,7 @@ from typing import Any
 from paretolib import ocdma
 
 STAND_INS = {"paper": ocdma.paper_network, "crowded": ocdma.crowded_network}
+LARGEST_KNOWN = 48  # the tests show that an unchanged stand-in has a trade-off up to this size
 
 
 def load(network: str, size: int, gain: str | None, overrides: dict[str, Any]) -> ocdma.Network:
@@ -19,7 +20,8 @@ def load(network: str, size: int, gain: str | None, overrides: dict[str, Any]) -
         built = STAND_INS[network](size, **overrides)
     else:
         raise ValueError("gain goes with a table of users: give that as network")
-    if len(ocdma.reference_front(built, points=2, starts=0).x) < 2:
+    known = network in STAND_INS and not overrides and size <= LARGEST_KNOWN  # finding out would load SciPy
+    if not known and len(ocdma.reference_front(built, points=2, starts=0).x) < 2:
         raise ValueError(f"with {len(built)} users, the same powers are best for SE and EE: there is no front to draw")
     return built
 

@@ -33,11 +33,19 @@ class Toy:
         return self.problem.objectives(self.pareto_set)
 
 
+def _batch(x: Array) -> Array:
+    """`x`, if it is what a vectorised problem takes."""
+    if np.ndim(x) != 2 or np.shape(x)[1] != 2:
+        hint = "; make a single point x into a batch of one with x[None]" * (np.shape(x) == (2,))
+        raise ValueError(f"the objectives take a batch of points, of shape (m, 2), but got shape {np.shape(x)}{hint}")
+    return np.asarray(x)
+
+
 def two_hills() -> Toy:
     """f and g are two round hills. The best compromises lie on the straight path between the summits."""
 
     def heights(x: Array) -> Array:
-        return 1 - ((x[:, None] - SUMMITS) ** 2).sum(axis=2)
+        return 1 - ((_batch(x)[:, None] - SUMMITS) ** 2).sum(axis=2)
 
     return Toy(pl.Problem(heights, **SQUARE), np.linspace(SUMMITS[1], SUMMITS[0], 201))
 
@@ -46,8 +54,8 @@ def dented(depth: float = 0.3) -> Toy:
     """A front that bulges outward at depth 0, and has a dent in its middle from a depth of 1 / pi^2 up to 0.45."""
 
     def objectives(x: Array) -> Array:
-        f = x[:, 0]
-        return np.column_stack([f, x[:, 1] * (1 - f**2 - depth * np.sin(np.pi * f) ** 2)])
+        f, height = _batch(x).T
+        return np.column_stack([f, height * (1 - f**2 - depth * np.sin(np.pi * f) ** 2)])
 
     return Toy(pl.Problem(objectives, **SQUARE), np.linspace([0, 1], [1, 1], 201))
 

@@ -1,4 +1,4 @@
-"""The notebooks' pictures. Each function draws what it is given and returns a figure; none runs a solver."""
+"""The pictures that are too long for a cell. Each function draws what it is given; none runs a solver."""
 
 from typing import Any
 

@@ -1,47 +1,32 @@
-"""Pictures of the network model."""
+"""The diagram of a star network."""
 
-import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 
 import paretolib as pl
-from paretolib.ocdma.network import NAMES
 
-from . import BLUE, GREEN, ORANGE, TRUE_FRONT, canvas, legend_below
+from . import BLUE, ORANGE, canvas
+from .released import cloud, conflict, feasible_region
 
-
-def feasible_region(network: pl.ocdma.Network, front: pl.Result) -> Figure:
-    """The powers that serve both users of a two-user network. Each user's target is a straight line."""
-    figure, ax = canvas(size=(6.4, 5.2))
-    coupling, floor = network._linear_qos()
-    top, floor = network.p_max_w * 1e3, floor * 1e3
-    p1, p2 = (np.linspace(0, end, 400) for end in top)
-    least, most = coupling[1, 0] * p1 + floor[1], np.minimum((p1 - floor[0]) / coupling[0, 1], top[1])
-    ax.fill_between(p1, least, most, where=most > least, color=GREEN, alpha=0.15, linewidth=0, label="feasible")
-    ax.plot(coupling[0, 1] * p2 + floor[0], p2, color=BLUE, label="user 1 just served")
-    ax.plot(p1, least, "--", color=ORANGE, label="user 2 just served")
-    ax.plot(*front.x.T * 1e3, label="Pareto set", **{**TRUE_FRONT, "color": "0.3", "linewidth": 3}, clip_on=False)
-    ax.plot(*network.least_powers() * 1e3, "ko", label="least powers")
-    ax.set(xlim=(0, top[0]), ylim=(0, top[1]), xlabel="power of user 1 (mW)", ylabel="power of user 2 (mW)")
-    return legend_below(figure, 3)
+__all__ = ["cloud", "conflict", "feasible_region", "star"]
 
 
-def conflict(table: pd.DataFrame, title: str) -> Figure:
-    """SE and EE as all users turn up their power together."""
-    figure, axes = canvas(2, size=(9.0, 3.6), sharex=True)
-    peak = table.level[table.EE.idxmax()]
-    for ax, column, name in zip(axes, ("SE", "EE"), NAMES, strict=True):
-        ax.axvspan(peak, 1, color="0.92", label="more SE costs EE")
-        ax.plot(table.level, table[column], color=BLUE)
-        ax.set(xlabel=r"every user's power, as a fraction of $p_\mathrm{max}$", ylabel=name)
-    figure.suptitle(title, fontsize="medium")
-    return legend_below(figure)
-
-
-def cloud(table: pd.DataFrame, front: pl.Result, title: str) -> Figure:
-    """Random allocations under the front."""
-    figure, ax = canvas()
-    front.plot(ax=ax)
-    ax.plot(table.SE, table.EE, ".", color=BLUE, markersize=3, alpha=0.5, label="random powers")
-    ax.set(title=title)
-    return legend_below(figure)
+def star(network: pl.ocdma.Network) -> Figure:
+    """A few users around the coupler, with all that reaches receiver 1 picked out."""
+    figure, ax = canvas(size=(7.0, 3.6))
+    box = {"boxstyle": "round,pad=0.45", "facecolor": "white", "edgecolor": "0.3"}
+    hub = (1 - len(network)) / 2
+    for j, gain in enumerate(network.gain[0]):
+        colour, line, role = (ORANGE, "--", "interference") if j else (BLUE, "-", "signal")
+        label = f"{role}: $G_{{1{j + 1}}}\\,p_{j + 1}$, with $G_{{1{j + 1}}}$ = {gain:.1g}"
+        ax.plot([-1, -0.6, 0, 0.6, 1], [-j, -j, hub, -j, -j], color="0.85", linewidth=11, solid_joinstyle="round")
+        lane = 0.05 * (-hub - j)  # side by side in the fibre that they share
+        ax.plot([-1, -0.6, 0, 0.6, 1], [-j, -j, hub + lane, lane, lane], line, color=colour, label=label)
+        ax.text(-1, -j, f"transmitter {j + 1}\npower $p_{j + 1}$", ha="center", va="center", bbox=box)
+        ax.text(1, -j, f"receiver {j + 1}\ncode {j + 1}", ha="center", va="center", bbox=box)
+    ax.text(0, hub, "star\ncoupler", ha="center", va="center", bbox=box | {"boxstyle": "circle"})
+    ax.annotate(r"noise $\sigma^2$", (0.68, 0.1), (0.68, 0.6), ha="center", arrowprops={"arrowstyle": "->"})
+    ax.text(-0.55, 0.2, "fibre", color="0.4", ha="center")
+    ax.set(xlim=(-1.25, 1.25), ylim=(0.6 - len(network), 0.85))
+    ax.set_axis_off()
+    figure.legend(loc="outside lower center", title="what receiver 1 hears", alignment="left")
+    return figure
