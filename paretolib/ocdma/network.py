@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .._checks import Array, finite, positive
 from .._text import as_text
 from ..problem import Problem, from_joint
+from .labels import frame_in_order
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -60,12 +61,13 @@ class Network:
         shape = np.shape(self.gain)
         if len(shape) != 2 or shape[0] != shape[1] or not 1 <= shape[0] <= MAX_USERS:
             raise ValueError(f"gain must be K x K with K from 1 to {MAX_USERS:,}, got shape {shape}")
-        count, gain = shape[0], finite("gain", self.gain)
-        if (gain < 0).any() or not gain.diagonal().all():
-            raise ValueError("gain must be linear, not in dB: at least 0 everywhere and above 0 on the diagonal")
-        users = tuple(map(str, self.user_names)) or default_names(count)
+        count, given = shape[0], tuple(map(str, self.user_names))
+        users = given or default_names(count)
         if len(users) != count or len(set(users)) != count:
             raise ValueError(f"user_names must be {count} different names, got {len(set(users))} among {len(users)}")
+        gain = finite("gain", frame_in_order(self.gain, given))
+        if (gain < 0).any() or not gain.diagonal().all():
+            raise ValueError("gain must be linear, not in dB: at least 0 everywhere and above 0 on the diagonal")
         checked: dict[str, Any] = {name: _per_user(name, getattr(self, name), users) for name in PER_USER}
         for name in ("noise_w", "chip_rate_hz", "inefficiency", "circuit_power_w"):
             checked[name] = positive(name, getattr(self, name))

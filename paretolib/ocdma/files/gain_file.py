@@ -2,30 +2,35 @@
 
 import io
 import os
-from collections.abc import Sequence
+import zipfile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..._checks import Array, unmasked
-from .gain_table import table_matrix, user_order
-from .matlab import mat_matrix
-from .tables import FileError, read_bytes, reading
+from ..labels import frame_in_order, matrix_order
+from .gain_table import Users, table_matrix
+from .matlab import mat_matrix, only_matrix
+from .tables import ZIP, FileError, read_bytes, reading
 
-MAX_MATRIX_BYTES = 250_000_000  # as stored, and for a MATLAB file also unpacked; 5,000 users take 200 MB
+MAX_MATRIX_BYTES = 250_000_000  # as stored, and also once unpacked; 5,000 users take 200 MB
 
 
-def read_gain(
-    gain: Any, users: Sequence[str], unit: str, name: str | None, encoding: str | None, decimal: str | None
-) -> Array:
+def read_gain(gain: Any, users: Users, unit: str, name: str | None, encoding: str | None, decimal: str | None) -> Array:
     """The K x K linear gains, the way round that they were given."""
-    count = len(users)
+    count = users.count
     if not isinstance(gain, str | os.PathLike):
-        return _linear("gain", _in_order(gain, users) if hasattr(gain, "iloc") else gain, count, unit)
+        if hasattr(gain, "iloc"):
+            _check_shape("gain", gain.shape, count)
+        return _linear("gain", frame_in_order(gain, users.names, users.aliases), count, unit)
     path = Path(gain).expanduser()
-    if path.suffix.lower() == ".npy":
-        return _linear(path, _npy(path, count), count, unit)
+    if path.suffix.lower() in (".npy", ".npz"):
+        data = read_bytes(path, MAX_MATRIX_BYTES)
+        with reading(path, "a NumPy array"):
+            matrix, labels = _npz(path, data, count, name) if data.startswith(ZIP) else (_npy(path, data, count), [])
+        order = matrix_order(str(path), labels, [], users.names, users.aliases)[0] or slice(None)
+        return _linear(path, matrix, count, unit)[order][:, order]
     if path.suffix.lower() == ".mat":
         return _linear(path, mat_matrix(path, count, name, MAX_MATRIX_BYTES), count, unit)
     matrix, rows, columns = table_matrix(path, users, name, encoding, decimal)
@@ -37,24 +42,36 @@ def _check_shape(source: object, shape: tuple[int, ...], count: int) -> None:
         raise FileError.at(source, f"{count} users need {count} rows and {count} columns, but the shape is {shape}")
 
 
-def _in_order(frame: Any, users: Sequence[str]) -> Any:
-    """A DataFrame's labels count, as those in a file do."""
-    _check_shape("gain", frame.shape, len(users))
-    down, across = (user_order("gain", list(map(str, labels)), users) for labels in frame.axes)
-    return frame.iloc[down or across, across or down] if down or across else frame
+def _npy(path: Path, data: bytes, count: int) -> Any:
+    shape, dtype = _npy_header(io.BytesIO(data))
+    _check_shape(path, shape, count)
+    if dtype.kind not in "fiu":
+        raise FileError.at(path, f"the matrix must hold real numbers, not {dtype}")
+    return np.lib.format.read_array(io.BytesIO(data), allow_pickle=False)
 
 
-def _npy(path: Path, count: int) -> Any:
-    file = io.BytesIO(read_bytes(path, MAX_MATRIX_BYTES))
-    with reading(path, "a NumPy array"):
-        npy = np.lib.format
-        header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
-        shape, _, dtype = header(file)
-        _check_shape(path, shape, count)
-        if dtype.kind not in "fiu":
-            raise FileError.at(path, f"the matrix must hold real numbers, not {dtype}")
-        file.seek(0)
-        return npy.read_array(file, allow_pickle=False)
+def _npz(path: Path, data: bytes, count: int, name: str | None) -> tuple[Any, list[list[str]]]:
+    """The matrix, and each array that has a word for every user."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:  # it never unpacks more than the sizes declared here
+        if sum(member.file_size for member in archive.infolist()) > MAX_MATRIX_BYTES:
+            raise FileError.at(path, f"the file unpacks to more than the limit of {MAX_MATRIX_BYTES // 10**6} MB")
+        arrays = {member.removesuffix(".npy"): archive.read(member) for member in archive.namelist()}
+    headers = {key: _npy_header(io.BytesIO(array)) for key, array in arrays.items()}
+    chosen = only_matrix(
+        path, {key: shape for key, (shape, dtype) in headers.items() if dtype.kind in "fiuc"}, count, name
+    )
+    labels = [key for key, (shape, dtype) in headers.items() if shape == (count,) and dtype.kind in "USO"]
+    for key in labels:
+        if headers[key][1].kind == "O" or headers[key][1].itemsize * count > len(arrays[key]):
+            raise FileError.at(path, f"{key!r} may name the users, but is not plain text; save it with .astype(str)")
+    return _npy(path, arrays[chosen], count), [np.load(io.BytesIO(arrays[key])).astype(str).tolist() for key in labels]
+
+
+def _npy_header(file: io.BytesIO) -> tuple[tuple[int, ...], np.dtype[Any]]:
+    npy = np.lib.format
+    header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
+    shape, _, dtype = header(file)
+    return shape, dtype
 
 
 def _linear(

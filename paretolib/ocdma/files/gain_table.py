@@ -1,23 +1,38 @@
-"""A gain matrix typed or saved as a table, with or without a title and labels."""
+"""A gain matrix typed or saved as a table, with or without a title, labels and a footer."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from ..._checks import Array
+from ..labels import Names, matrix_order, plain
 from .numerals import Place, is_number, numbers
-from .tables import Cell, FileError, Rows, Table, as_name, cell_at, is_count, read_tables, split
+from .tables import REMARKS, Cell, FileError, Rows, Table, as_name, cell_at, is_count, read_tables, split
+
+COMMENT = re.compile(r"[#%]+(\s|$)")  # as `numpy.savetxt` begins each line of a header or footer
+
+
+@dataclass(frozen=True)
+class Users:
+    count: int
+    names: Names  # empty if they have none
+    aliases: Sequence[Names]  # other ways to call them
+
+    @cached_property
+    def plain_names(self) -> list[set[str]]:
+        return [set(map(plain, names)) for names in (self.names, *self.aliases)]
 
 
 def table_matrix(
-    path: Path, users: Sequence[str], sheet: str | None, encoding: str | None, decimal: str | None
+    path: Path, users: Users, sheet: str | None, encoding: str | None, decimal: str | None
 ) -> tuple[Array, list[int], list[int]]:
     """The matrix in the order of `users`, and the numbers that its rows and columns have in the file."""
-    table, count = _gain_table(path, read_tables(path, encoding, _delimiter), sheet), len(users)
-    header, body = _header_and_body(table, users)
+    table, count = _gain_table(path, read_tables(path, encoding, _delimiter), sheet), users.count
+    margins, body = _margins_and_body(table, users)
     size = f"{count} users need {count} rows and {count} columns of numbers"
     if len(body) != count:
         raise FileError.at(table.source, f"{size}, but there are {len(body)} rows", max(body))
@@ -29,20 +44,20 @@ def table_matrix(
     if len(columns) != count:
         row = max(body, key=lambda row: len(body[row]))
         raise FileError.at(table.source, f"{size}, but there are {len(columns)} columns", row, columns[-1])
-    others = sorted(set(filled) - set(columns))
-    orders = (user_order(table.source, [cell_at(cells, i) for cells in body.values()], users) for i in others)
-    down = next(filter(None, orders), [])
-    # R leaves out the corner, so that the labels do not stand above their columns.
-    labels = header if len(header) == count else [cell_at(header, i) for i in columns]
-    across = user_order(table.source, labels, users)
-    rows = [list(body)[i] for i in down or across or range(count)]  # names on one side order both
-    columns = [columns[i] for i in across or down or range(count)]
+    remarks = {i for cells in margins for i, cell in enumerate(cells, 1) if plain(as_name(cell)).startswith(REMARKS)}
+    beside = {i: [as_name(cell_at(cells, i)) for cells in body.values()] for i in filled if i not in columns}
+    row_labels = [line for i, line in beside.items() if i not in remarks or _named(line, users) == count]
+    column_labels = [_labels(cells, columns, users, table.delimiter) for cells in margins]
+    down, across = matrix_order(table.source, row_labels, list(filter(None, column_labels)), users.names, users.aliases)
+    rows = [list(body)[i] for i in down or range(count)]
+    columns = [columns[i] for i in across or range(count)]
     cells_at: dict[Place, Cell] = {(row, column): cell_at(body[row], column) for row in rows for column in columns}
     return np.reshape(list(numbers(table, cells_at, decimal).values()), (count, count)), rows, columns
 
 
 def _delimiter(lines: list[str]) -> str:
-    """Judged on the last lines, below any title. A comma may be a decimal mark, so the others go first."""
+    """Judged on the last lines of numbers. A comma may be a decimal mark, so the others go first."""
+    lines = [line for line in lines if not COMMENT.match(line) and re.search(r"\d[^\d]+\d", line)] or lines
     lines = [re.sub(r"\s*([,;|])\s*", r"\1", line.strip()) for line in lines[-2:]]
     for mark in "\t;|":
         if all(mark in line for line in lines):
@@ -62,38 +77,44 @@ def _gain_table(path: Path, tables: dict[str, Table], sheet: str | None) -> Tabl
     return tables[sheet]
 
 
-def _header_and_body(table: Table, users: Sequence[str]) -> tuple[list[Cell], Rows]:
-    """The last row of labels, and the rows of numbers below it."""
-    header: list[Cell] = []
-    body = dict(table.rows)
-    for row, cells in table.rows.items():
-        filled = [cell for cell in cells if cell != ""]
-        text = 2 * sum(map(is_number, filled)) < len(filled)
-        if not text and not (len(body) > len(users) and _are_labels(filled[-len(users) :], users)):
-            return header, body
-        header = cells if len(filled) >= len(users) else header
-        del body[row]
-    raise FileError.at(table.source, "found no rows of numbers")
+def _margins_and_body(table: Table, users: Users) -> tuple[list[list[Cell]], Rows]:
+    """The rows of text above and below the numbers, and the rows of numbers."""
+    margins, body = [], dict(table.rows)
+    for above in (True, False):
+        for row in sorted(body, reverse=not above):
+            filled, spare = [cell for cell in body[row] if cell != ""], len(body) > users.count
+            text = 2 * sum(map(is_number, filled)) < len(filled)
+            comment = COMMENT.match(as_name(filled[0]))
+            labels = above and _are_labels(filled[-users.count :], users)
+            if not ((text and above) or (spare and (text or comment or labels))):
+                break
+            margins.append(body.pop(row))
+    if not body:
+        raise FileError.at(table.source, "found no rows of numbers")
+    return margins, body
 
 
-def _are_labels(cells: list[Cell], users: Sequence[str]) -> bool:
+def _are_labels(cells: list[Cell], users: Users) -> bool:
     """Numbers are labels if they count from 0 or 1, or are the users' names."""
-    return len(cells) == len(users) > 1 and (is_count(cells) or set(map(as_name, cells)) == set(users))
+    names = set(map(as_name, cells))
+    named = any(names == set(naming) for naming in (users.names, *users.aliases))
+    return len(cells) == users.count > 1 and (is_count(cells) or named)
 
 
-def user_order(source: str, labels: list[Cell], users: Sequence[str]) -> list[int]:
-    """Where each user stands among `labels`; empty if they are not the users' names."""
-    names, wanted = [_plain(as_name(label)) for label in labels], [_plain(user) for user in users]
-    if len(set(wanted)) < len(users):  # some names differ only in what `_plain` drops
-        names, wanted = [as_name(label) for label in labels], list(users)
-    if set(names) == set(wanted):
-        return [names.index(name) for name in wanted]
-    if set(names) & set(wanted) and not is_count(labels):
-        missing = next(user for user, name in zip(users, wanted, strict=True) if name not in names)
-        raise FileError.at(source, f"the labels name some of the users, but not {missing!r}")
-    return []
+def _labels(cells: list[Cell], columns: list[int], users: Users, delimiter: str | None) -> Names:
+    """What a row of text says of each of the `columns`; nothing if it is only a title or a remark."""
+    words = [as_name(cell) for cell in cells]
+    comment = COMMENT.match(words[0])
+    words = words[1:] if comment and delimiter == " " else words
+    # R leaves out the corner, so that the labels do not stand above their columns.
+    above = words if len(words) == len(columns) else [words[i - 1] if i <= len(words) else "" for i in columns]
+    if (named := _named(words, users)) > 1:
+        return above if _named(above, users) == named else [word for word in words if _named([word], users)]
+    prose = delimiter == " " and (comment or len(words) not in (len(columns), columns[-1]))
+    return above if all(above) and not prose else []
 
 
-def _plain(name: str) -> str:
-    """Without case, spaces or punctuation, which MATLAB drops from a table's labels."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFC", name).casefold()) or name
+def _named(words: Names, users: Users) -> int:
+    """How many of the users the words name."""
+    found = set(map(plain, words)) - {""}
+    return max(len(found & naming) for naming in users.plain_names)

@@ -29,13 +29,8 @@ def mat_matrix(path: Path, count: int, name: str | None, limit: int) -> Any:
         if order := {b"IM": "<", b"MI": ">"}.get(data[126:128]):  # version 4 has neither, nor any tags
             _check_tags(path, memoryview(data)[128:], order, limit)
         shapes = {key: shape for key, shape, kind in whosmat(io.BytesIO(data)) if kind.startswith(NUMERIC)}
-        fitting = [key for key, shape in shapes.items() if shape == (count, count) and name in (None, key)]
-        if len(fitting) > 1:
-            raise FileError.at(path, f"{fitting} could each be the gain; choose one, as in gain_name={fitting[0]!r}")
-        if not fitting:
-            wanted = f"matrix{f' {name!r}' if name else ''} of {count} rows and {count} columns"
-            raise FileError.at(path, f"{count} users need a {wanted}, but the numeric variables are {shapes}")
-        matrix = loadmat(io.BytesIO(data), variable_names=fitting)[fitting[0]]
+        chosen = only_matrix(path, shapes, count, name)
+        matrix = loadmat(io.BytesIO(data), variable_names=[chosen])[chosen]
         if not hasattr(matrix, "tocsc"):
             return matrix
         matrix = matrix.tocsc()
@@ -43,6 +38,17 @@ def mat_matrix(path: Path, count: int, name: str | None, limit: int) -> Any:
         if (matrix.indptr[1:] < matrix.indptr[:-1]).any():  # which `check_format` misses if the last one is 0
             raise ValueError("a sparse matrix has its columns out of order")
         return matrix.toarray()
+
+
+def only_matrix(path: Path, shapes: dict[str, Any], count: int, name: str | None) -> str:
+    """Which of a file's numeric variables is the gain."""
+    fitting = [key for key, shape in shapes.items() if shape == (count, count) and name in (None, key)]
+    if len(fitting) > 1:
+        raise FileError.at(path, f"{fitting} could each be the gain; choose one, as in gain_name={fitting[0]!r}")
+    if not fitting:
+        wanted = f"matrix{f' {name!r}' if name else ''} of {count} rows and {count} columns"
+        raise FileError.at(path, f"{count} users need a {wanted}, but the numeric variables are {shapes}")
+    return fitting[0]
 
 
 def _check_tags(path: Path, data: memoryview, order: str, limit: int) -> None:

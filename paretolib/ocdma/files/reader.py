@@ -6,9 +6,10 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from ..network import Network, default_names
+from ..network import Network
 from ..star import star_network
 from .gain_file import read_gain
+from .gain_table import Users
 from .tables import FileError
 from .users_file import read_users
 
@@ -29,11 +30,11 @@ def read_network(
 ) -> Network:
     """A network from a CSV, TSV or xlsx table with a row for each user: tx_km, rx_km, class and optional columns.
 
-    gain: a measured K x K matrix of power gains, as an array or a CSV, xlsx, .npy or .mat file. It replaces the
-        gain computed from the lengths.
+    gain: a measured K x K matrix of power gains, as an array or a CSV, xlsx, .npy, .npz or .mat file. It replaces
+        the gain computed from the lengths. Its labels, if it has any, are matched to the users' names.
     gain_unit: "linear", or "dB", where a loss is negative.
     gain_rows: "receivers" if gain[i, j] is from transmitter j to receiver i, as in eq. 3; else "transmitters".
-    gain_name, sheet: the MATLAB variable or sheet with the gain, and the sheet with the users, if several could be.
+    gain_name, sheet: the variable or sheet with the gain, and the sheet with the users, if several could be.
     encoding, decimal: the code page and the decimal mark, for a file that leaves them in doubt.
     overrides: as for `paper_network`, whose stand-in values fill in the rest. They win over the table's columns.
     """
@@ -45,9 +46,10 @@ def read_network(
     if gain is not None and (unused := [name for name in GAIN_ONLY if name in overrides]):
         raise ValueError(f"{unused[0]} has no effect on a measured gain; give one or the other")
     path = Path(path).expanduser()
-    values = read_users(path, sheet, encoding, decimal)
+    values, aliases = read_users(path, sheet, encoding, decimal)
     if gain is not None:
-        users = values.get("user_names") or default_names(len(values["classes"]))
+        given = list(map(str, overrides.get("user_names", ())))
+        users = Users(len(values["classes"]), values.get("user_names", given), [given, *aliases])
         matrix = read_gain(gain, users, gain_unit, gain_name, encoding, decimal)
         values["gain"] = matrix if gain_rows == "receivers" else matrix.T
     try:

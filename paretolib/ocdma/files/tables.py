@@ -15,7 +15,8 @@ from typing import Any
 
 from ..network import MAX_USERS
 
-MAX_TABLE_BYTES = 30_000_000  # as stored, and for a workbook also unpacked
+MAX_TABLE_BYTES = 30_000_000  # as stored
+MAX_UNPACKED_BYTES = 80_000_000  # a workbook takes up to 70 bytes for each of MAX_CELLS
 MAX_CELLS = 1_100_000  # empty ones included; enough for the gain matrix of 1,000 users
 MAX_ROWS = 2**20  # empty ones included, as in Excel
 MAX_TITLE_ROWS = 200
@@ -27,6 +28,7 @@ BYTE_ORDER_MARKS = {
     "utf-8": (codecs.BOM_UTF8,),
 }
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+REMARKS = ("note", "comment")  # how the heading of a column that is not read begins
 
 Cell = str | float  # a workbook knows which cells are numbers; in a text file all are text
 Rows = dict[int, list[Cell]]
@@ -139,26 +141,45 @@ def _sheets(path: Path, data: bytes) -> dict[str, Table]:
     from openpyxl import load_workbook
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:  # it never unpacks more than the sizes declared here
-        if sum(member.file_size for member in archive.infolist()) > MAX_TABLE_BYTES:
-            raise FileError.at(path, f"the workbook unpacks to more than the limit of {MAX_TABLE_BYTES // 10**6} MB")
+        members = archive.namelist()
+        if "[Content_Types].xml" not in members:
+            raise FileError.at(path, _what_else(members))
+        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise FileError.at(path, f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB")
+        has_formulas = any(re.search(rb"[<:]f[\s>/]", archive.read(name)) for name in members if name.endswith(".xml"))
     tables = {}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions, which are not read
         books = [load_workbook(io.BytesIO(data), read_only=True, data_only=saved) for saved in (True, False)]
         for saved, typed in zip(books[0].worksheets, books[1].worksheets, strict=True):
             source = f"{path}, sheet {saved.title!r}"
-            tables[saved.title] = Table(source, _rows(source, _sheet_records(saved, typed)))
+            records = _with_formulas(saved, typed) if has_formulas else _sheet_rows(saved, values_only=True)
+            tables[saved.title] = Table(source, _rows(source, (map(_cell, record) for record in records)))
     return tables
 
 
-def _sheet_records(saved: Any, typed: Any) -> Iterator[list[Cell]]:
+def _what_else(members: list[str]) -> str:
+    if members and all(name.endswith(".npy") for name in members):
+        return "this is a NumPy .npz archive, not a table; only a gain matrix can be one, under a name ending in .npz"
+    if "content.xml" in members:
+        return "this is an OpenDocument file; save it as .xlsx or CSV"
+    return "this is a zip archive, not an .xlsx workbook; unpack it"
+
+
+def _sheet_rows(sheet: Any, values_only: bool) -> Iterator[Any]:
+    sheet.reset_dimensions()  # some programs declare too few rows
+    return sheet.iter_rows(values_only=values_only)
+
+
+def _with_formulas(saved: Any, typed: Any) -> Iterator[list[Any]]:
     """A formula with no saved value comes as its own text, so that its row cannot pass for an empty one."""
-    saved.reset_dimensions()  # some programs declare too few rows
-    typed.reset_dimensions()
-    for cells, entries in zip(saved.iter_rows(), typed.iter_rows(values_only=True), strict=True):
+    for cells, entries in zip(_sheet_rows(saved, values_only=False), _sheet_rows(typed, values_only=True), strict=True):
         pairs = zip(cells, entries, strict=True)
-        values = [entry if cell.value is None and cell.data_type == "n" else cell.value for cell, entry in pairs]
-        yield [float(value) if type(value) in (int, float) else "" if value is None else str(value) for value in values]
+        yield [entry if cell.value is None and cell.data_type == "n" else cell.value for cell, entry in pairs]
+
+
+def _cell(value: Any) -> Cell:
+    return float(value) if type(value) in (int, float) else "" if value is None else str(value)
 
 
 def _rows(source: object, records: Iterable[Iterable[Cell]]) -> Rows:

@@ -1,18 +1,20 @@
-"""The table with a row for each user. docs/reference.md gives the format."""
+"""The table with a row for each user. docs/networks.md gives the format."""
 
 import difflib
 import math
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ..network import MAX_USERS, PER_USER, range_problem
 from .numerals import is_number, numbers
-from .tables import Cell, FileError, Rows, Table, as_name, cell_at, is_count, read_tables, split
+from .tables import REMARKS, Cell, FileError, Rows, Table, as_name, cell_at, is_count, read_tables, split
 
 REQUIRED = ("tx_km", "rx_km", "class")
 COLUMNS = {name.replace("_", ""): name for name in (*REQUIRED, "user", *PER_USER)}
+NAME_HEADINGS = ("name", "names", "username", "label", "", "unnamed0")  # any may stand in for "user"
 
 # A value above 0 and outside these ranges was typed in another unit.
 PLAUSIBLE = {
@@ -24,15 +26,19 @@ PLAUSIBLE = {
     "bandwidth_hz": (1000, math.inf, "Hz, not GHz"),
 }
 
+Column = dict[int, Cell]  # by row
 
-def read_users(path: Path, sheet: str | None, encoding: str | None, decimal: str | None) -> dict[str, Any]:
-    """The file's columns, as the arguments of `star_network`."""
+
+def read_users(
+    path: Path, sheet: str | None, encoding: str | None, decimal: str | None
+) -> tuple[dict[str, Any], list[list[str]]]:
+    """The file's columns as the arguments of `star_network`, and its other columns, which may also name the users."""
     table = _users_table(path, read_tables(path, encoding, _delimiter), sheet)
     top = _header_row(table)
     rows = {row: cells for row, cells in table.rows.items() if row > top}
     if len(rows) > MAX_USERS:
         raise FileError.at(table.source, f"{len(rows):,} rows are more than the limit of {MAX_USERS:,} users")
-    columns = _columns(table, top, rows)
+    columns, others = _columns(table, top, rows)
     if not rows:
         raise FileError.at(table.source, "there is no user below the header", top)
     names = columns.pop("user", None)
@@ -42,7 +48,14 @@ def read_users(path: Path, sheet: str | None, encoding: str | None, decimal: str
             raise FileError.at(table.source, problem, row, name)
     found: dict[str, Any] = {name: [values[row, name] for row in rows] for name in columns}
     found["classes"] = found.pop("class")
-    return found if names is None else found | {"user_names": _names(table, names)}
+    if names is not None:
+        found["user_names"] = _names(table, names)
+    for i, cells in others.items():
+        key = _key(table.rows[top][i - 1])
+        if "user_names" not in found and key in NAME_HEADINGS and (key.isalpha() or i == 1):
+            with suppress(FileError):  # with gaps or repeats, they are only remarks
+                found["user_names"] = _names(table, cells)
+    return found, [[as_name(cell) for cell in cells.values()] for cells in others.values()]
 
 
 def _key(heading: Cell) -> str:
@@ -86,9 +99,9 @@ def _header_row(table: Table) -> int:
     return top
 
 
-def _columns(table: Table, top: int, rows: Rows) -> dict[str, dict[int, Cell]]:
-    """The cells of each known column, by row."""
-    header, columns = table.rows[top], {}
+def _columns(table: Table, top: int, rows: Rows) -> tuple[dict[str, Column], dict[int, Column]]:
+    """The known columns by name, and the other columns of text by number."""
+    header, columns, others = table.rows[top], {}, {}
     _check_widths(table, header, rows)
     for i, heading in enumerate(header, start=1):
         column = {row: cell_at(cells, i) for row, cells in rows.items()}
@@ -99,10 +112,12 @@ def _columns(table: Table, top: int, rows: Rows) -> dict[str, dict[int, Cell]]:
             columns[name] = column
         elif problem := _unknown_problem(heading, list(column.values())):
             raise FileError.at(table.source, problem, top, repr(heading) if heading else i)
+        elif not is_count(list(column.values())):
+            others[i] = column
     for name in REQUIRED:
         if name not in columns:
             raise FileError.at(table.source, "the header lacks this column", top, name)
-    return columns
+    return columns, others
 
 
 def _check_widths(table: Table, header: list[Cell], rows: Rows) -> None:
@@ -120,7 +135,7 @@ def _check_widths(table: Table, header: list[Cell], rows: Rows) -> None:
 def _unknown_problem(heading: Cell, cells: list[Cell]) -> str | None:
     """Remarks and row numbers are passed over; a column that may have been meant to count is not."""
     key = _key(heading)
-    if key.startswith(("note", "comment")):
+    if key.startswith(REMARKS):
         return None
     if close := difflib.get_close_matches(key, COLUMNS, n=1, cutoff=0.7):
         return f"unknown column; did you mean {COLUMNS[close[0]]}, in that unit?"
@@ -147,7 +162,7 @@ def _value_problem(name: str, value: float) -> str | None:
     return range_problem(name, value) if name in PER_USER else None
 
 
-def _names(table: Table, cells: dict[int, Cell]) -> list[str]:
+def _names(table: Table, cells: Column) -> list[str]:
     rows: dict[str, int] = {}
     for row, cell in cells.items():
         name = unicodedata.normalize("NFC", " ".join(as_name(cell).split()))

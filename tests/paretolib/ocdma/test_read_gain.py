@@ -3,6 +3,7 @@
 import io
 import pickle
 import struct
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,8 @@ import pytest
 from scipy.io import savemat
 from scipy.sparse import csc_matrix
 
-from paretolib.ocdma import read_network
-from paretolib.ocdma.files import gain_file
+from paretolib.ocdma import paper_network, read_network
+from paretolib.ocdma.files import gain_file, tables
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -19,13 +20,14 @@ NAMES = ["Quay", "Town hall", "Mill"]
 GAIN = np.array([[0.02, 1e-7, 2e-7], [3e-7, 0.01, 0.0], [5e-7, 6e-7, 0.005]])
 TEXT = "0.02,1e-7,2e-7\n3e-7,0.01,0\n5e-7,6e-7,0.005\n"
 FRAME = pd.DataFrame(GAIN, index=NAMES, columns=NAMES)
+MIXED, SHIFTED = FRAME.iloc[[2, 0, 1], [1, 2, 0]], FRAME.iloc[[2, 0, 1], [2, 0, 1]]
+TOP, BODY = SHIFTED.to_csv(index=False).split("\n", 1)
 
 
 @pytest.fixture
 def read(tmp_path):
-    (tmp_path / "users.csv").write_text("user,tx_km,rx_km,class\n" + "".join(f"{name},1,2,1\n" for name in NAMES))
-
-    def read(gain, name=None, **options):
+    def read(gain, name=None, heading="user", users=NAMES, **options):
+        (tmp_path / "users.csv").write_text(f"{heading},tx_km,rx_km,class\n" + "".join(f"{it},1,2,1\n" for it in users))
         if name:
             (tmp_path / name).write_bytes(gain.encode() if isinstance(gain, str) else gain)
         return read_network(tmp_path / "users.csv", tmp_path / name if name else gain, **options)
@@ -36,6 +38,13 @@ def read(tmp_path):
 def saved(save, *values, **options):
     file = io.BytesIO()
     save(file, *values, **options)
+    return file.getvalue()
+
+
+def zipped(name):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(name, TEXT)
     return file.getvalue()
 
 
@@ -54,6 +63,22 @@ SAME = {
     "named on top only.csv": FRAME.iloc[[2, 0, 1], [2, 0, 1]].to_csv(index=False).replace("Town hall", "TownHall"),
     "named on the right.csv": FRAME.assign(receiver=NAMES, notes="ok").iloc[[2, 0, 1]].to_csv(index=False),
     "named.xlsx": saved(FRAME.iloc[::-1].to_excel, startrow=2, startcol=1),
+    "units under the names.csv": f"{TOP}\ndB,dB,dB\n{BODY}",
+    "units and ports around the names.csv": f"port 7,port 4,port 9\n{TOP}\n[W/W],[W/W],[W/W]\n{BODY}",
+    "units alone.csv": "dB,dB,dB\n" + TEXT,
+    "names below.csv": BODY + TOP,
+    "names with a word before.csv": MIXED.rename(index="Rx {}".format, columns="from {} (dB)".format).to_csv(),
+    "names in a comment.csv": saved(np.savetxt, SHIFTED, delimiter=",", header=TOP),
+    "names in a comment.txt": saved(np.savetxt, SHIFTED, header="gain of 3\nMill Quay Town_hall"),
+    "names in two levels.csv": pd.concat({"transmitter": MIXED}, axis=1).rename_axis("receiver").to_csv(),
+    "a title that names a user.txt": "Gain as measured at Quay\n" + TEXT.replace(",", " "),
+    "numbered with words.csv": pd.DataFrame(GAIN, ["rx1", "rx2", "rx3"], ["tx1", "tx2", "tx3"]).to_csv(),
+    "remarks.csv": FRAME.assign(notes=["new", "old", "bent"], state="ok").to_csv(index=False),
+    "footer.txt": saved(np.savetxt, GAIN, header="by Ana, Bo", footer="end of the matrix, 3 users\n\n2031 12 1"),
+    "footer.csv": saved(np.savetxt, GAIN, delimiter=",", footer="measured on 2031-12-01; 20 C\nend"),
+    "bare footer.csv": TEXT.replace(",", ";") + "\nSource: our lab\n",
+    "plain.npz": saved(np.savez, GAIN),
+    "named.npz": saved(np.savez_compressed, G=SHIFTED, names=list(SHIFTED), km=[1, 2, 3]),
     "plain.npy": saved(np.save, GAIN),
     "by columns.npy": saved(np.save, np.asfortranarray(GAIN.astype(">f8"))),
     "v4.mat": saved(savemat, {"G": GAIN}, format="4"),
@@ -91,6 +116,19 @@ REFUSED = {
     "losses.csv": ("17,70,67\n65,20,80\n63,62,23", "look like losses in dB"),
     "no signal.csv": (TEXT.replace("0.01", "0"), "row 2, column 2: 0 leaves a user with no signal"),
     "other names.csv": (FRAME.to_csv().replace("Mill", "Mall"), "not 'Mill'"),
+    "strangers.csv": ("A,B,C\n" + TEXT, "the labels 'A', 'B', 'C' are not the users' names, 'Quay'"),
+    "strangers on one side.csv": (MIXED.set_axis(list("BCA"), axis=1).to_csv(), "'B', 'C', 'A' are not"),
+    "numbers out of order.csv": ("tx3,tx1,tx2\n" + BODY, "'tx3', 'tx1', 'tx2' are not"),
+    "a name missing.csv": ("Mill,Quay\n" + BODY, "not 'Town hall'"),
+    "a name twice.csv": ("Mill,Quay,Mill\n" + BODY, "not 'Town hall'"),
+    "two orders.csv": (f"{TOP}\n{','.join(NAMES)}\n{BODY}", "disagree on the order"),
+    "two.npz": (saved(np.savez, a=GAIN, b=GAIN), "gain_name='a'"),
+    "small.npz": (saved(np.savez, a=np.eye(2)), r"3 rows and 3 columns, .*'a': \(2, 2\)"),
+    "pickled names.npz": (saved(np.savez, a=GAIN, b=np.array(NAMES, object)), "'b' may name the users"),
+    "cut.npz": (SAME["plain.npz"][:-9], "cannot be read as a NumPy array"),
+    "renamed.dat": (SAME["plain.npz"], "a NumPy .npz archive"),
+    "packed.zip": (zipped("gain.csv"), "a zip archive"),
+    "sheet.ods": (zipped("content.xml"), "OpenDocument"),
     "empty.csv": ("", "empty"),
     "small.npy": (saved(np.save, np.eye(2)), r"3 rows and 3 columns, but the shape is \(2, 2\)"),
     "nan.npy": (saved(np.save, np.where(GAIN, GAIN, np.nan)), "row 2, column 3: nan is not a finite gain"),
@@ -134,7 +172,45 @@ def test_options_that_do_not_fit_the_matrix(read, gain, options, message):
 
 
 def test_a_data_frame_is_ordered_by_its_names(read):
-    assert np.array_equal(read(FRAME.iloc[[2, 0, 1], [1, 2, 0]]).gain, GAIN)
+    assert np.array_equal(read(MIXED).gain, GAIN)
+    assert np.array_equal(read(pd.concat({"transmitter": MIXED}, axis=1)).gain, GAIN)
+    assert np.array_equal(paper_network(3, gain=MIXED, user_names=NAMES).gain, GAIN)
+
+
+@pytest.mark.parametrize("heading", ["name", "User name", "", "Unnamed: 0", "site", "notes"])
+def test_the_names_may_stand_under_any_heading(read, heading):
+    assert np.array_equal(read(MIXED.to_csv(), "gain.csv", heading).gain, GAIN)
+    with pytest.raises(ValueError, match="not 'Mill'"):
+        read(MIXED.to_csv().replace("Mill", "Mall"), "gain.csv", heading)
+
+
+def test_the_names_may_be_given_as_a_keyword(read):
+    assert np.array_equal(read(MIXED.to_csv(), "gain.csv", users="XYZ", user_names=NAMES).gain, GAIN)
+
+
+def test_labels_for_users_with_no_names_bring_a_warning_and_agree_with_each_other(read):
+    with pytest.warns(UserWarning, match="'Quay', 'Town hall', 'Mill' are not the users' names") as caught:
+        assert np.array_equal(read(FRAME.iloc[:, [1, 2, 0]].to_csv(), "gain.csv", "notes", [""] * 3).gain, GAIN)
+    assert len(caught) == 1
+
+
+def test_users_with_no_names_go_by_their_numbers(read):
+    assert np.array_equal(read("tx3,tx1,tx2\n" + BODY, "gain.csv", "notes", ["ok"] * 3).gain, GAIN)
+    assert np.array_equal(read(pd.DataFrame(GAIN).iloc[[2, 0, 1], [1, 2, 0]], None, "notes", [""] * 3).gain, GAIN)
+
+
+def test_numbers_in_names_are_not_taken_for_places(read):
+    assert np.array_equal(read("X3,X5,X4\n" + BODY, "gain.csv", users=[5, 4, 3]).gain, GAIN)  # as R writes them
+    assert np.array_equal(read("Var1,Var2,Var3\n" + TEXT, "gain.csv", users=[2, 3, 1]).gain, GAIN)
+    with pytest.raises(ValueError, match="'tx1', 'tx2', 'tx3' are not"):
+        read("tx1,tx2,tx3\n" + BODY, "gain.csv", users=["U2", "U3", "U1"])
+
+
+def test_a_workbook_at_the_limit_of_cells_is_within_the_limit_of_bytes():
+    matrix = np.random.default_rng(0).random((60, 60)) * 1e-7
+    with zipfile.ZipFile(io.BytesIO(saved(pd.DataFrame(matrix).to_excel))) as book:
+        bytes_per_cell = book.getinfo("xl/worksheets/sheet1.xml").file_size / matrix.size + len("ZZ99")
+    assert bytes_per_cell * tables.MAX_CELLS < tables.MAX_UNPACKED_BYTES
 
 
 def test_two_matrices_wait_for_a_choice(read):

@@ -68,6 +68,8 @@ SAME = {
     "clean": CLEAN,
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")},
     "decomposed accents": CLEAN.replace("é", "e\u0301"),
+    "names under name": CLEAN.replace("user", "Name"),
+    "names under no heading": CLEAN.replace("user", ""),
     "tabs": CLEAN.replace(",", "\t"),
     "tabs and decimal commas": SEMICOLONS.replace(";", "\t"),
     "semicolons": CLEAN.replace(",", ";"),
@@ -212,8 +214,8 @@ def test_a_file_past_the_size_limit_is_refused(tmp_path, read):
     os.truncate(tmp_path / "huge.csv", 30_000_001)
     with pytest.raises(ValueError, match="larger than the limit of 30 MB"):
         read_network(tmp_path / "huge.csv")
-    with pytest.raises(ValueError, match="unpacks to more than the limit of 30 MB"):
-        read(rezipped(workbook(links=ROWS), lambda xml: xml + b" " * 30_000_000))
+    with pytest.raises(ValueError, match="unpacks to more than the limit of 80 MB"):
+        read(rezipped(workbook(links=ROWS), lambda xml: xml + b" " * 80_000_000))
 
 
 @settings(derandomize=True, deadline=None, max_examples=150)
