@@ -1,6 +1,7 @@
 """Argument checks. Each returns the value in the form the library uses, or raises an error that names it."""
 
 import math
+from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
-Sense = bool | tuple[bool, bool]
+Sense = bool | Sequence[bool]
 
 
 def _is_number(value: Any) -> bool:
@@ -54,13 +55,14 @@ def unmasked(value: Any) -> Any:
     return value.astype(float).filled(np.nan) if hasattr(value, "filled") else value
 
 
-def senses(maximize: Any) -> tuple[bool, bool]:
-    pair = tuple(maximize) if np.ndim(maximize) == 1 else (maximize, maximize)
-    if len(pair) != 2 or not all(isinstance(sense, bool | np.bool_) for sense in pair):
-        raise ValueError(f"maximize must be True, False or a pair of them, got {maximize!r}")
-    return bool(pair[0]), bool(pair[1])
+def senses(maximize: Any, count: int = 2) -> tuple[bool, ...]:
+    """True or False for each objective; a single one stands for `count` of them."""
+    each = tuple(maximize) if np.ndim(maximize) == 1 else (maximize,) * count
+    if not all(isinstance(sense, bool | np.bool_) for sense in each):
+        raise ValueError(f"maximize must be True, False or one of them for each objective, got {maximize!r}")
+    return tuple(map(bool, each))
 
 
 def signs(maximize: Sense) -> Array:
-    """The factors that turn both objectives into ones to maximise."""
+    """The factors that turn the objectives into ones to maximise."""
     return np.where(senses(maximize), 1.0, -1.0)

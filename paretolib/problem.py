@@ -1,183 +1,208 @@
-"""What is to be optimised: two objectives on a box, with optional constraints."""
+"""What is to be optimised: two or more objectives on a box, with optional constraints."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from functools import partial
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ._checks import Array, Sense, finite, senses, unmasked
+from . import _pymoo
+from ._answers import Answer, agreed, failed, read_constraints, read_objectives, stack
+from ._checks import Array, Sense, finite, number, senses
+from ._labels import Names, by_name, keys_of, labels, positions
+from ._simulation import PARTS, Part, Simulation
 
 Function = Callable[[Array], Any]
-Joint = Callable[[Array], tuple[Array, Array]]
+Catch = tuple[type[BaseException], ...]
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Problem:
-    """Two objectives of x, for lower <= x <= upper and constraints(x) <= 0.
+    """Objectives of x, for lower <= x <= upper, constraints(x) <= 0 and equalities(x) = 0.
 
-    objectives: x -> two numbers.
+    objectives: x -> a number for each objective, in order or by name. None or NaN marks a point that failed.
     lower, upper: one finite bound for each variable. Equal bounds fix a variable.
     maximize: True, False, or one of them for each objective.
     constraints: x -> one number or several, each at most 0 where x is feasible.
-    vectorized: the functions take m points as (m, n) and return (m, 2) and (m, c).
-    names, variable_names: labels for plots and tables.
+    equalities: x -> one number or several, each within `tolerance` of 0 where x is feasible.
+    log: the variables, by index or by name, that are searched evenly in their logarithm.
+    integer: the variables that take whole values only.
+    vectorized: the functions take m points as (m, n), and return a row for each.
+    names, variable_names: labels for plots and tables. There are two objectives unless `names` or `maximize` has more.
     scales: what the paper's solvers divide each objective by before adding them; by default they measure it.
     """
 
     objectives: Function
     lower: Array
     upper: Array
-    maximize: tuple[bool, bool]
+    maximize: tuple[bool, ...]
     constraints: Function | None
     vectorized: bool
-    names: tuple[str, ...]
-    variable_names: tuple[str, ...]
+    names: Names
+    variable_names: Names
     scales: Array | None
-    _joint: Joint | None = field(default=None, init=False)
+    equalities: Function | None = None
+    tolerance: float = 1e-6
+    log: tuple[int, ...] = ()
+    integer: tuple[int, ...] = ()
 
     def __init__(
         self,
         objectives: Function,
-        lower: ArrayLike,
-        upper: ArrayLike,
+        lower: ArrayLike | Mapping[str, float],
+        upper: ArrayLike | Mapping[str, float],
         *,
-        maximize: Sense,
+        maximize: Sense | Mapping[str, bool],
         constraints: Function | None = None,
+        equalities: Function | None = None,
+        tolerance: float = 1e-6,
+        log: Iterable[int | str] = (),
+        integer: Iterable[int | str] = (),
         vectorized: bool = False,
         names: Sequence[str] | None = None,
         variable_names: Sequence[str] | None = None,
-        scales: ArrayLike | None = None,
+        scales: ArrayLike | Mapping[str, float] | None = None,
     ) -> None:
         if not callable(objectives):
-            raise ValueError(f"objectives must be one function that returns two numbers, got {objectives!r}")
-        if constraints is not None and not callable(constraints):
-            raise ValueError(f"constraints must be one function that returns all their values, got {constraints!r}")
-        lower, upper = _box(lower, upper)
+            raise ValueError(f"objectives must be one function that returns all their values, got {objectives!r}")
+        for name, function in (("constraints", constraints), ("equalities", equalities)):
+            if function is not None and not callable(function):
+                raise ValueError(f"{name} must be one function that returns all their values, got {function!r}")
+        if number("tolerance", tolerance) < 0:
+            raise ValueError(f"tolerance must be at least 0, got {tolerance!r}")
+        names, maximize = _goals(names, maximize)
         if scales is not None:
-            scales = finite("scales", scales)
-            if scales.shape != (2,) or (scales <= 0).any():
-                raise ValueError(f"scales must be two numbers above 0, got {scales.tolist()}")
-        names = _labels("names", names, "f", 2)
-        variable_names = _labels("variable_names", variable_names, "x", len(lower))
-        if len({*names, *variable_names}) < len(lower) + 2:
+            scales = finite("scales", by_name("scales", scales, names))
+            if scales.shape != (len(names),) or (scales <= 0).any():
+                raise ValueError(f"scales must be {len(names)} numbers above 0, got {scales.tolist()}")
+        variable_names, lower, upper = _box(variable_names, lower, upper)
+        if len({*names, *variable_names}) < len(names) + len(lower):
             raise ValueError("names and variable_names label the columns of one table, so they must all differ")
         vars(self).update(
             objectives=objectives,
             lower=lower,
             upper=upper,
-            maximize=senses(maximize),
+            maximize=maximize,
             constraints=constraints,
+            equalities=equalities,
+            tolerance=float(tolerance),
+            log=positions("log", log, variable_names),
+            integer=positions("integer", integer, variable_names),
             vectorized=bool(vectorized),
             names=names,
             variable_names=variable_names,
             scales=scales,
         )
+        for i in self.log:
+            if lower[i] <= 0:
+                raise ValueError(f"log needs bounds above 0, but {variable_names[i]} starts at {lower[i]:g}")
+        for i in self.integer:
+            if np.ceil(lower[i]) > upper[i]:
+                raise ValueError(f"integer {variable_names[i]} has no whole value from {lower[i]:g} to {upper[i]:g}")
 
     def __repr__(self) -> str:
         goals = [f"{'maximise' if up else 'minimise'} {n}" for up, n in zip(self.maximize, self.names, strict=True)]
-        kind = "with constraints" if self.constraints else "bounds only"
-        return f"Problem: {' and '.join(goals)}; n = {len(self.lower)}, {kind}"
+        kinds = ", ".join(f"{len(getattr(self, kind))} {kind}" for kind in ("integer", "log") if getattr(self, kind))
+        limits = " and ".join(name for name in PARTS[1:] if getattr(self, name) is not None)
+        return (
+            f"Problem: {', '.join(goals[:-1])} and {goals[-1]}; n = {len(self.lower)}{kinds and f' ({kinds})'}, "
+            f"{f'with {limits}' if limits else 'bounds only'}"
+        )
 
     @classmethod
-    def from_pymoo(cls, problem: Any) -> "Problem":
-        """A pymoo problem with two objectives, bounded real variables and no equality constraints."""
-        if not all(hasattr(problem, name) for name in ("n_obj", "n_eq_constr", "evaluate")):
-            raise ValueError(f"from_pymoo needs an instance of a pymoo problem, got {problem!r}")
-        if problem.n_obj != 2:
-            raise ValueError(f"from_pymoo needs two objectives, but this problem has {problem.n_obj}")
-        if problem.n_eq_constr:
-            raise ValueError("from_pymoo cannot take equality constraints; write each as abs(h) - tolerance <= 0")
-        variables = getattr(problem, "vars", None)
-        if variables:
-            real = all(variable.vtype is float for variable in variables.values())
-        else:
-            real = problem.vtype is None or np.issubdtype(problem.vtype, np.floating)
-        if not real:
-            raise ValueError("from_pymoo needs real variables, but this problem has integer, binary or mixed ones")
-        if problem.xl is None or problem.xu is None:
-            raise ValueError("from_pymoo needs bounds, but this problem has no xl or no xu")
-        lower, upper = ([ends[name] for name in variables] if variables else ends for ends in (problem.xl, problem.xu))
-        names = list(variables) if variables else None
-        return from_joint(partial(_pymoo_values, problem), lower, upper, maximize=False, variable_names=names)
+    def from_simulation(cls, simulate: Function, lower: ArrayLike, upper: ArrayLike, **options: Any) -> "Problem":
+        """For simulate(x) -> (objectives, constraints), called once for each point. The options are `Problem`'s."""
+        if not callable(simulate):
+            raise ValueError(f"simulate must be a function that returns (objectives, constraints), got {simulate!r}")
+        if "constraints" in options:
+            raise ValueError("constraints come from simulate, which returns (objectives, constraints)")
+        simulation = Simulation(simulate)
+        return cls(Part(simulation, 0), lower, upper, constraints=Part(simulation, 1), **options)
+
+    @classmethod
+    def from_pymoo(cls, problem: Any, **options: Any) -> "Problem":
+        """A pymoo problem with bounded real, integer or binary variables. The options are `Problem`'s."""
+        return cls(**(_pymoo.arguments(problem) | options))
 
     def evaluate(self, x: ArrayLike) -> tuple[Array, Array]:
-        """The objectives (m, 2) and the constraints (m, c) at m points (m, n), in the user's units and signs."""
-        x = np.asarray(x, dtype=float)
+        """The objectives and the constraints at m points (m, n): a row each, in the user's units and signs.
+
+        Each equality h counts as two more constraints: all the h - tolerance come first, then the -h - tolerance.
+        """
+        x = np.asarray(by_name("x", x, self.variable_names), dtype=float)
         if x.ndim != 2 or x.shape[1] != len(self.lower):
             raise ValueError(f"x: expected shape (m, {len(self.lower)}), received shape {x.shape}")
-        if self._joint is not None:
-            return self._joint(x)
-        f = self._call("objectives", self.objectives, x, 2)
-        return f, self._call("constraints", self.constraints, x, None) if self.constraints else np.empty((len(x), 0))
-
-    def _call(self, name: str, function: Function, x: Array, width: int | None) -> Array:
-        x = x.copy()  # the function may write into its argument
         if self.vectorized:
-            return _returned(name, function(x), (len(x),), width)
-        rows = [_returned(name, function(point), (), width) for point in x]
-        if len(counts := {len(row) for row in rows}) > 1:
-            raise ValueError(f"{name} must return the same number of values at every point, got {sorted(counts)}")
-        return np.array(rows)
+            answers = [answer := ask(self, x)]
+        else:
+            answers = [ask(self, point) for point in x] or [failed((0,), len(self.names), "")]
+            widths = reduce(agreed, answers, None) or max(answer.widths for answer in answers)
+            answer = stack(answers, widths)
+        constraints = answer.inequalities(self.tolerance)
+        if not constraints.size and all(each.failure for each in answers) and (self.constraints or self.equalities):
+            constraints = np.full((len(x), 1), np.nan)  # their number is unknown, and none would pass for feasible
+        return answer.objectives, constraints
 
 
-def from_joint(function: Joint, lower: ArrayLike, upper: ArrayLike, **options: Any) -> Problem:
-    """A problem whose objectives and constraints come from one vectorised computation, done once for each point."""
-    objectives, constraints = partial(_part, function, 0), partial(_part, function, 1)
-    problem = Problem(objectives, lower, upper, constraints=constraints, vectorized=True, **options)
-    vars(problem)["_joint"] = function
-    return problem
+def ask(problem: Problem, x: Array, catch: Catch = ()) -> Answer:
+    """Call the objectives, the constraints and the equalities in turn, at one point or, if vectorised, at several."""
+    rows = x.shape[:-1]
+    f = g = h = np.empty((*rows, 0))
+    simulated: dict[Simulation, Any] = {}
+    for name, function in (
+        ("objectives", problem.objectives),
+        ("constraints", problem.constraints),
+        ("equalities", problem.equalities),
+    ):
+        if function is None:
+            continue
+        part = function if isinstance(function, Part) else None
+        try:
+            value = part.simulation.once(x, simulated) if part else function(x.copy())  # it may write into x
+        except catch as error:
+            return failed(rows, len(problem.names), f"{type(error).__name__}: {error}")
+        if part:
+            value = part.pick(value, rows)
+        if value is None:
+            return failed(rows, len(problem.names), f"None from {name}")
+        trusted = part and part.simulation.ours
+        if name == "objectives":
+            f = value if trusted else read_objectives(value, rows, problem.names)
+        elif name == "constraints":
+            g = value if trusted else read_constraints(name, value, rows)
+        else:
+            h = value if trusted else read_constraints(name, value, rows)
+    return Answer(f, g, h)
 
 
-def _part(function: Joint, index: int, x: ArrayLike) -> Array:
-    values = function(np.atleast_2d(np.asarray(x, dtype=float)))[index]
-    return values[0] if np.ndim(x) == 1 else values
+def from_joint(function: Function, lower: ArrayLike, upper: ArrayLike, **options: Any) -> Problem:
+    """`from_simulation` for our own vectorised functions, whose answers need no checking."""
+    simulation = Simulation(function, ours=True)
+    return Problem(Part(simulation, 0), lower, upper, constraints=Part(simulation, 1), vectorized=True, **options)
 
 
-def _pymoo_values(problem: Any, x: Array) -> tuple[Array, Array]:
-    variables = getattr(problem, "vars", None)
-    points = np.array([dict(zip(variables, row, strict=True)) for row in x]) if variables else x.copy()
-    f, g = problem.evaluate(points, return_values_of=["F", "G"])
-    return np.array(f, dtype=float), np.array(g, dtype=float) if problem.n_ieq_constr else np.empty((len(x), 0))
+def _goals(names: Any, maximize: Any) -> tuple[Names, tuple[bool, ...]]:
+    """The objectives' names and directions. Either may tell how many there are."""
+    if names is None and isinstance(maximize, Mapping):
+        names = list(maximize)
+    counts = (len(told) for told in (maximize, names) if isinstance(told, Mapping) or np.ndim(told) == 1)
+    count = next(counts, 2)
+    if count < 2:
+        raise ValueError(f"{'names' if np.isscalar(maximize) else 'maximize'} must describe at least two objectives")
+    names = labels("names", names, "f", count)
+    return names, senses(by_name("maximize", maximize, names), count)
 
 
-def _returned(name: str, value: Any, rows: tuple[int, ...], width: int | None) -> Array:
-    """What a user's function returned, copied as floats of shape (*rows, width). Any width will do for None."""
-    try:
-        array = np.asarray(unmasked(value))
-    except ValueError:
-        raise _unexpected(name, rows, width, "values of unequal length") from None
-    kind = array.dtype.kind
-    if kind not in "fiub" and not (kind == "O" and all(hasattr(item, "__float__") for item in array.flat)):
-        raise _unexpected(name, rows, width, f"{value!r:.80}; only real numbers will do")
-    if width is None and _has_truth_values(value, array):
-        raise ValueError(f"{name} returned True or False; return a number that is at most 0 where a constraint holds")
-    if width is None and array.shape == rows:  # a single constraint
-        array = array[..., None]
-    if array.ndim != len(rows) + 1 or array.shape[:-1] != rows or width not in (None, array.shape[-1]):
-        if width and not rows and not array.ndim and not np.isfinite(float(array)):  # a bare `return np.nan`
-            return np.full(width, np.nan)
-        hint = "; np.column_stack gives a row for each point" * bool(rows and array.shape[1:] == rows)
-        hint += "; x is an array even for one variable, so use x[0]" * (not rows and array.shape[1:] == (1,))
-        raise _unexpected(name, rows, width, f"shape {np.shape(value)}{hint}")
-    return array.astype(float)
-
-
-def _has_truth_values(value: Any, array: NDArray[Any]) -> bool:
-    """Also in a list with numbers, where NumPy would turn `x < 1` into a constraint that holds where it is False."""
-    return array.dtype == bool or (
-        isinstance(value, list | tuple) and not {bool, np.bool_}.isdisjoint(map(type, value))
-    )
-
-
-def _unexpected(name: str, rows: tuple[int, ...], width: int | None, received: str) -> ValueError:
-    expected = str((*rows, width or "c")).replace("'", "")
-    return ValueError(f"{name}: expected shape {expected}, received {received}")
-
-
-def _box(lower: ArrayLike, upper: ArrayLike) -> tuple[Array, Array]:
+def _box(names: Any, lower: Any, upper: Any) -> tuple[Names, Array, Array]:
+    """The variables' names and bounds."""
+    if names is None and isinstance(lower, Mapping):
+        names = list(lower)
+    if keys := keys_of(lower) or keys_of(upper):
+        order = keys if names is None else labels("variable_names", names, "x", len(keys))
+        if all(isinstance(key, str) for key in order):
+            lower, upper = by_name("lower", lower, order), by_name("upper", upper, order)
     lower, upper = np.atleast_1d(finite("lower", lower), finite("upper", upper))
     if lower.ndim != 1 or lower.shape != upper.shape or not lower.size:
         raise ValueError(f"lower and upper need one bound for each variable, got shapes {lower.shape}, {upper.shape}")
@@ -186,13 +211,4 @@ def _box(lower: ArrayLike, upper: ArrayLike) -> tuple[Array, Array]:
         raise ValueError(f"lower[{i}] = {lower[i]:g} is above upper[{i}] = {upper[i]:g}")
     with np.errstate(over="ignore"):
         finite("upper - lower", upper - lower)
-    return lower, upper
-
-
-def _labels(name: str, labels: Sequence[str] | None, prefix: str, count: int) -> tuple[str, ...]:
-    if labels is None:
-        return tuple(f"{prefix}{i + 1}" for i in range(count))
-    ordered = hasattr(labels, "__len__") and not isinstance(labels, str | set | frozenset)
-    if not ordered or len(labels) != count or not all(isinstance(label, str) for label in labels):
-        raise ValueError(f"{name} must be a list of {count} strings, got {labels!r}")
-    return tuple(labels)
+    return labels("variable_names", names, "x", len(lower)), lower, upper

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
 
-Status = Literal["converged", "budget", "stopped", "infeasible"]
+Status = Literal["converged", "budget", "stopped", "infeasible", "interrupted"]
 
 
 @dataclass(frozen=True, eq=False)

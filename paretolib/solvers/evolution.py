@@ -1,16 +1,17 @@
 """EORP and EMRP, the paper's Algorithms 1 and 2: one evolution from two different starts."""
 
 from collections.abc import Iterator
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, finite, whole
+from .._checks import Array, whole
 from ..problem import Problem
 from ..result import Result
-from .run import Callback, Points, Run, join
-from .sampling import TrustRegion, feasible_front, highest, spread, trust_region
+from .points import evenly
+from .run import Callback, Errors, File, Points, Run, join
+from .sampling import TrustRegion, feasible_front, highest, repaired, spread, trust_region
 
 
 def eorp(
@@ -21,6 +22,9 @@ def eorp(
     history: bool = False,
     callback: Callback | None = None,
     progress: bool = False,
+    catch: Errors = None,
+    journal: File = None,
+    workers: int | None = 1,
     radius: float | None = None,
     neighbours: int | None = None,
     first_k: int = 1,
@@ -32,17 +36,17 @@ def eorp(
     radius: the paper's epsilon, in the box scaled to [0, 1]^n; 0.016 sqrt(n) by default.
     neighbours: points drawn in each trust region; 10 n by default.
     first_k: the paper's initial k, for which it suggests the dimension. So many walkers leave the first point.
-    k_max: new points are inserted while there are fewer than this, not counting the two seekers.
-    start: a feasible point to begin from, instead of a random one.
+    k_max: new points are inserted while there are fewer than this, not counting the seekers.
+    start: a feasible point to begin from, instead of a random one; or several, a row each.
 
-    In each snapshot, rows 0 and 1 are the seekers x^f and x^g; the other points follow in order of birth.
+    In each snapshot, the first rows are the seekers x^f and x^g, one for each objective; the others follow by birth.
     """
-    run = Run("EORP", problem, seed, max_evaluations)
+    run = Run("EORP", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers)
     region, k_max = trust_region(run, radius, neighbours), whole("k_max", k_max)
     k = whole("first_k", first_k)
 
     def steps() -> Iterator[Points]:
-        first = feasible_front(run, wanted=1) if start is None else _given(run, start)  # line 1
+        first = feasible_front(run, wanted=1) if start is None else _feasible_start(run, start)  # line 1
         yield from evolve(join([first] * k), region, k_max)
 
     return run.solve(steps(), history, callback, progress)
@@ -56,22 +60,32 @@ def emrp(
     history: bool = False,
     callback: Callback | None = None,
     progress: bool = False,
+    catch: Errors = None,
+    journal: File = None,
+    workers: int | None = 1,
     radius: float | None = None,
     neighbours: int | None = None,
     k_max: int = 25,
     draws: int | None = None,
+    start: ArrayLike | None = None,
 ) -> Result:
     """Evolution of Multiple Random Points (Algorithm 2).
 
     draws: the paper's N, the feasible random points whose non-dominated ones start the run; 100 n by default.
+    start: points of your own, (n,) or (m, n), evaluated first. They replace the draws, unless `draws` is given too.
     The other options are those of `eorp`.
     """
-    run = Run("EMRP", problem, seed, max_evaluations)
+    run = Run("EMRP", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers)
     region, k_max = trust_region(run, radius, neighbours), whole("k_max", k_max)
-    wanted = 100 * run.n if draws is None else whole("draws", draws)
+    usual = (100 if problem.equalities is None else 10) * run.n  # on an equality, each draw costs ten or so
+    wanted = usual if draws is None else whole("draws", draws)
 
     def steps() -> Iterator[Points]:
-        yield from evolve(feasible_front(run, wanted), region, k_max)  # lines 1 to 9
+        first = [] if start is None else [repaired(run, run.given(start))]
+        if draws is not None or not any(first):
+            first.append(feasible_front(run, wanted))  # lines 1 to 9
+        earlier = run.unseen().front()  # what another run left in the journal
+        yield from evolve(join([*first, earlier[evenly(earlier.f, k_max)]]).front(), region, k_max)
 
     return run.solve(steps(), history, callback, progress)
 
@@ -81,7 +95,7 @@ def evolve(start: Points, region: TrustRegion, k_max: int) -> Iterator[Points]:
     if not len(start):
         yield start
         return
-    goals = [partial(objective, 0), partial(objective, 1)]
+    goals = [partial(objective, index) for index in range(start.f.shape[1])]
     seekers = [highest(start, goal) for goal in goals]  # line 2: x^f and x^g
     walkers = [start[i] for i in range(len(start))]  # x^1 ... x^k
     scales, waited, settled = region.run.problem.scales, 0, False
@@ -104,23 +118,19 @@ def objective(index: int, points: Points) -> Array:
 
 
 def gain_over(centre: Points, scales: Array | None, points: Points) -> Array:
-    """A walker's score: the summed gain of a feasible point that loses in neither objective.
+    """A walker's score: the summed gain of a feasible point that loses in no objective.
 
     Each gain is divided by the problem's scale for it, or else by its spread among the feasible `points`.
     """
     gain, feasible = points.f - centre.f, points.feasible
-    no_loss = feasible & (gain[:, 0] >= 0) & (gain[:, 1] >= 0)
+    no_loss = feasible & (reduce(np.minimum, gain.T) >= 0)
     if not no_loss.any():
         return np.full(len(points), -np.inf)
     return np.where(no_loss, gain @ (1 / (spread(gain[feasible]) if scales is None else scales)), -np.inf)
 
 
-def _given(run: Run, start: ArrayLike) -> Points:
-    x, lower, upper = finite("start", start), run.problem.lower, run.problem.upper
-    if x.shape != lower.shape or (x < lower).any() or (x > upper).any():
-        raise ValueError(f"start must be {len(lower)} numbers within the bounds, got {start!r}")
-    free = lower < upper
-    point = run.evaluate(((x - lower)[free] / (upper - lower)[free])[None])
-    if not point.feasible[0]:
-        raise ValueError(f"start must be feasible, but its violation is {point.violation[0]:.3g}")
-    return point
+def _feasible_start(run: Run, start: ArrayLike) -> Points:
+    given = run.given(start)
+    if run.remaining and not given.feasible.any():
+        raise ValueError(f"start must be feasible, but its violation is {given.violation.min():.3g}")
+    return given.front()

@@ -1,108 +1,112 @@
-"""The bookkeeping that every solver shares: the unit box, the budget, the callback and the result.
+"""One run of one solver: what every solver shares, from the seed and the budget to the callback and the result.
 
-A solver is a generator. It works in the box [0, 1]^n of the free variables, maximises both objectives, and yields
+A solver is a generator. It works in the box [0, 1]^n of the free variables, maximises every objective, and yields
 its current points once at the start and once after each iteration. `Run.solve` does the rest.
 """
 
+import math
+import os
 import secrets
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from tqdm.auto import tqdm
 
-from .._checks import Array, signs, whole
-from ..indicators import front_rows
+from .._checks import Array, finite, whole
+from .._dominance import load_moocore
+from .._labels import by_name
+from .._progress import progress_bar
+from ..journal.file import Journal
 from ..problem import Problem
 from ..result import Result, Snapshot, Status
+from .box import Box
+from .calls import Caller, Errors, without_warnings
+from .evaluator import Evaluator
+from .memory import Memory
+from .points import Points, join
+from .replay import Replay
+
+__all__ = ["BATCH_VALUES", "Callback", "Errors", "File", "Points", "Run", "join"]
 
 Callback = Callable[[Snapshot], Any]
+File = str | os.PathLike[str] | None
 
 BATCH_VALUES = 2**17  # coordinates in one batch: 1 MB, however many variables there are
 
 
-@dataclass(frozen=True, eq=False, slots=True)
-class Points:
-    """Evaluated points, a row each. One with no usable value has f = -inf and c = violation = inf."""
-
-    u: Array  # (m, n), in the unit box
-    f: Array  # (m, 2), both to be maximised
-    c: Array  # (m, c), at most 0 where feasible
-    violation: Array  # (m,), the sum of the positive constraint values
-
-    def __len__(self) -> int:
-        return len(self.u)
-
-    def __getitem__(self, rows: Any) -> "Points":
-        rows = np.array([rows]) if isinstance(rows, int | np.integer) else rows
-        return Points(self.u[rows], self.f[rows], self.c[rows], self.violation[rows])
-
-    @property
-    def feasible(self) -> NDArray[np.bool_]:
-        return self.violation == 0
-
-    def front(self) -> "Points":
-        """The feasible points that no other feasible point dominates, by rising first objective."""
-        rows = np.flatnonzero(self.feasible)
-        return self[rows[front_rows(self.f[rows])]]
-
-
-def join(groups: Iterable[Points]) -> Points:
-    columns = zip(*((group.u, group.f, group.c, group.violation) for group in groups), strict=True)
-    return Points(*(np.concatenate(column) for column in columns))
-
-
-def _is_true(answer: Any) -> bool:
-    """Only True stops a run, not whatever `file.write` or `ax.plot` happens to return through a lambda."""
-    return answer is True or answer is np.True_
-
-
-def _without_warnings() -> dict[str, Any]:
-    """NumPy's present error settings, less its warning at each NaN: a run counts those and warns once."""
-    return {kind: "ignore" if action == "warn" else action for kind, action in np.geterr().items()}
-
-
 class Run:
-    """One run of one solver: its random generator, its evaluations and its budget."""
+    """With `once`, or with integer variables, no point is evaluated twice: a repeat is remembered and costs nothing."""
 
-    def __init__(self, method: str, problem: Problem, seed: int | None, max_evaluations: int | None) -> None:
+    def __init__(
+        self,
+        method: str,
+        problem: Problem,
+        seed: int | None,
+        max_evaluations: int | None,
+        *,
+        catch: Errors = None,
+        journal: File = None,
+        workers: int | None = 1,
+        once: bool = False,
+    ) -> None:
         if not isinstance(problem, Problem):
             raise ValueError(
                 f"problem must be a paretolib.Problem, got {type(problem).__name__}; "
                 "see network.problem() and Problem.from_pymoo"
             )
-        self.method, self.problem = method, problem
+        if journal is not None and not isinstance(journal, str | os.PathLike):
+            raise ValueError(f"journal must be the path of a CSV file, got {journal!r}")
+        self.method, self.problem, self.box = method, problem, Box(problem)
         self.seed = secrets.randbits(32) if seed is None else whole("seed", seed, least=0)
         self.budget = np.inf if max_evaluations is None else whole("max_evaluations", max_evaluations)
         self.rng = np.random.Generator(np.random.SFC64(self.seed))  # NumPy's fastest generator
-        self.signs = signs(problem.maximize)
-        self._free = problem.lower < problem.upper
-        self._width = problem.upper - problem.lower
-        self._overshoots = (problem.lower + self._width > problem.upper).any()  # by rounding
-        self.n = int(self._free.sum())
-        self.evaluations = 0
+        self.n, self.levels, self.to_x, self.snap = self.box.n, self.box.levels, self.box.to_x, self.box.snap
         self.rationed = False  # set by a solver that cut some of its work short to stay within the budget
-        self._not_finite = 0
-        self._user_errors = _without_warnings()  # for the user's functions, whatever a solver sets for itself
-        self._constraints: int | None = None
-        self._least_violation = np.inf
+        self.trim: Callable[[Points], Points] = lambda front: front  # for a solver that limits the size of its front
+        self._evaluator = Evaluator(Caller(problem, catch, workers, journal is not None), self.box, self.budget)
+        self.signs, self.workers = self._evaluator.signs, self._evaluator.caller.workers
+        self._journal, self._seed_is_drawn = journal, seed is None
+        self._memory = Memory() if once or self.box.has_integers else None
+        self._replay: Replay | None = None
+
+    @property
+    def evaluations(self) -> int:
+        return self._evaluator.evaluations
 
     @property
     def remaining(self) -> float:
-        return self.budget - self.evaluations
+        return max(0, self.budget - self._evaluator.evaluations)
 
-    def to_x(self, u: Array) -> Array:
-        """From the unit box to the user's variables."""
-        if self.n < len(self._free):
-            free, u = u, np.zeros((len(u), len(self._free)))
-            u[:, self._free] = free
-        x = u * self._width
-        x += self.problem.lower
-        return np.minimum(x, self.problem.upper) if self._overshoots else x
+    @property
+    def repeats(self) -> int:
+        """How many points came back from memory."""
+        return self._memory.repeats if self._memory else 0
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether every variable is an integer, and every design has been tried."""
+        return bool(self._memory and self.levels.all() and len(self._memory) >= math.prod(self.levels.tolist()))
+
+    @property
+    def equalities(self) -> int:
+        """How many there are; 0 until some point has had a value. Twice so many columns end `Points.c`."""
+        return (self._evaluator.widths or (0, 0))[1]
+
+    @property
+    def known(self) -> Points:
+        """What the journal held when `solve` began."""
+        return self._replay.known if self._replay else self._evaluator.unusable(np.empty((0, self.n)))
+
+    def unseen(self) -> Points:
+        """Each point of the journal that the solver did not come back to, once it has left the journal's track."""
+        return self._replay.unseen() if self._replay else self.known
+
+    def needs_two_objectives(self) -> None:
+        if (count := len(self.problem.names)) > 2:
+            raise ValueError(f"{self.method} takes two objectives, but this problem has {count}; use eorp or emrp")
 
     def batches(self, count: int) -> Iterator[int]:
         """Split `count` points into batches of bounded size; stop early if the budget is gone."""
@@ -113,33 +117,22 @@ class Run:
                 return
 
     def evaluate(self, u: Array) -> Points:
-        """Clip `u` (m, n) to the box and evaluate it. Rows past the budget come back with no usable value."""
-        u = u.clip(0.0, 1.0)
-        count = int(min(len(u), self.remaining))
-        f, c = self._values(u[:count]) if count else (np.empty((0, 2)), np.empty((0, self._constraints or 0)))
-        if count < len(u):
-            f, c = (np.pad(values, ((0, len(u) - count), (0, 0)), constant_values=np.nan) for values in (f, c))
-        lowest, highest = c.min(initial=0.0), c.max(initial=0.0)
-        violation = np.zeros(len(u)) if highest == 0 else np.maximum(c, 0.0).sum(axis=1)
-        if not (np.isfinite(lowest + highest) and np.isfinite(f).all()):
-            bad = np.flatnonzero(~np.isfinite(np.hstack([f, c])).all(axis=1))
-            f[bad], c[bad], violation[bad] = -np.inf, np.inf, np.inf
-            self._not_finite += int((bad < count).sum())
-        if self._least_violation:
-            self._least_violation = float(violation.min(initial=self._least_violation))
-        return Points(u, f, c, violation)
+        """Snap `u` (m, n) to the box and evaluate it. Rows past the budget come back with no usable value."""
+        u = self.snap(u)
+        x, source = self.to_x(u), self._replay or self._evaluator
+        return source(u, x) if self._memory is None else self._memory.recall(u, x, source)
 
-    def _values(self, u: Array) -> tuple[Array, Array]:
-        if len(u) == 2 and not self.evaluations:  # one at a time, as (2, m) would pass for (m, 2)
-            (f, c), (g, d) = self._values(u[:1]), self._values(u[1:])
-            return np.vstack([f, g]), np.vstack([c, d])
-        with np.errstate(**self._user_errors):
-            f, c = self.problem.evaluate(self.to_x(u))
-        self.evaluations += len(u)
-        if self._constraints not in (None, c.shape[1]):
-            raise ValueError(f"constraints: expected shape {(len(u), self._constraints)}, received shape {c.shape}")
-        self._constraints = c.shape[1]
-        return f * self.signs, c
+    def given(self, start: Any) -> Points:
+        """Evaluate the user's own points, (n,) or (m, n), exactly as they are."""
+        names = self.problem.variable_names
+        x = np.atleast_2d(finite("start", by_name("start", start, names)))
+        if x.ndim != 2 or x.shape[1] != len(names) or not len(x):
+            raise ValueError(f"start must be {len(names)} numbers within the bounds, or rows of them, got {start!r}")
+        if not (inside := self.box.holds(x)).all():
+            whole_too = ", and whole for an integer variable" * bool(self.problem.integer)
+            raise ValueError(f"start must be {len(names)} numbers within the bounds{whole_too}, got {x[~inside][0]}")
+        self.box.pin(x)
+        return self.evaluate(self.box.to_u(x))
 
     def solve(self, steps: Iterator[Points], history: bool, callback: Callback | None, progress: bool) -> Result:
         """Advance `steps` until it ends, the budget is spent or the callback returns True."""
@@ -148,54 +141,68 @@ class Run:
         # Once glibc has freed a block this large, it keeps freed batches for reuse instead of returning them to the
         # system and faulting them in again, which would take a third of a run's time.
         np.empty(16 * BATCH_VALUES)
-        started = time.perf_counter()
-        path: list[Snapshot] = []
+        load_moocore()  # before the clock starts
+        self._started, self._iteration = time.perf_counter(), 0
+        self._history: list[Snapshot] = []
+        with ExitStack() as stack, np.errstate(**without_warnings()):
+            if self._journal is not None:
+                self._resume(stack.enter_context(Journal(self._journal, self.problem)))
+            stack.enter_context(self._evaluator.caller.working())
+            total = int(self.budget) if self.budget < np.inf else None
+            show = stack.enter_context(progress_bar(progress, self.method, total, "evaluations"))
+            try:
+                front, status = self._follow(steps, history, callback, show)
+                result = self._result(front, status if len(front) or status == "stopped" else "infeasible")
+                self._warn(result)
+                return result
+            except BaseException as error:
+                # Python wraps a StopIteration that crosses a generator; the user's function raised it, so unwrap it.
+                cause = error.__cause__
+                if isinstance(cause, StopIteration) and str(error) == "generator raised StopIteration":
+                    raise self._with_result(cause) from None
+                self._with_result(error)
+                raise
+
+    def _resume(self, journal: Journal) -> None:
+        rows = journal.read()
+        if self._seed_is_drawn and rows.seed is not None:
+            self.seed = rows.seed
+            self.rng.bit_generator.state = np.random.SFC64(self.seed).state
+        journal.seed, self._evaluator.journal = self.seed, journal
+        self._evaluator.widths = journal.widths = journal.widths or self._evaluator.widths
+        if len(rows.x):
+            self._replay = Replay(rows, self._evaluator, repeats_are_free=self._memory is not None)
+
+    def _follow(
+        self, steps: Iterator[Points], history: bool, callback: Callback | None, show: Callable[[int], object]
+    ) -> tuple[Points, Status]:
         status: Status = "converged"
-        total = self.budget if self.budget < np.inf else None
-        bar = tqdm(desc=self.method, total=total, unit=" evaluations", leave=False) if progress else None
-        try:
-            with np.errstate(**_without_warnings()):
-                for iteration, points in enumerate(steps if self.n else [self.evaluate(np.empty((1, 0)))]):
-                    if bar is not None:
-                        bar.update(self.evaluations - bar.n)
-                    if history or callback:
-                        now = self._snapshot(points[points.feasible], iteration, started)
-                        if history:
-                            path.append(now)
-                        if callback and _is_true(callback(now)):
-                            status = "stopped"
-                            break
-                    if self.rationed or not self.remaining:
-                        status = "budget"
-                    if not self.remaining:
-                        break
-        except RuntimeError as error:
-            # Python wraps a StopIteration that crosses a generator; the user's function raised it, so unwrap it.
-            if isinstance(error.__cause__, StopIteration) and str(error) == "generator raised StopIteration":
-                raise error.__cause__ from None
-            raise
-        finally:
-            if bar is not None:
-                bar.close()
-        return self._result(self._snapshot(points.front(), iteration, started), status, tuple(path))
+        for self._iteration, points in enumerate(steps if self.n else [self.evaluate(np.empty((1, 0)))]):  # noqa: B020
+            show(self.evaluations)
+            if history or callback:
+                now = self._snapshot(points[points.feasible])
+                if history:
+                    self._history.append(now)
+                if callback and _is_true(callback(now)):
+                    status = "stopped"
+                    break
+            if self.rationed or not self.remaining:
+                status = "budget"
+            if not self.remaining:
+                break
+        if not self._replay:
+            return points.front(), status
+        return self.trim(join([points, self._evaluator.archive.front()]).front()), status
 
-    def _snapshot(self, points: Points, iteration: int, started: float) -> Snapshot:
-        seconds = time.perf_counter() - started
-        return Snapshot(self.to_x(points.u), points.f * self.signs, self.evaluations, iteration, seconds)
+    def _snapshot(self, points: Points) -> Snapshot:
+        seconds = time.perf_counter() - self._started
+        return Snapshot(self.to_x(points.u), points.f * self.signs, self.evaluations, self._iteration, seconds)
 
-    def _result(self, last: Snapshot, status: Status, path: tuple[Snapshot, ...]) -> Result:
-        notes = []
-        if not len(last.x) and status != "stopped":
-            status = "infeasible"
-            notes.append(
-                f"found no feasible point in {self.evaluations:,} evaluations"
-                f"{'' if self.remaining else ', its whole budget'} (least violation {self._least_violation:.3g})"
-            )
-        if self._not_finite:
-            notes.append(f"got NaN or infinity at {self._not_finite} points and counted them as infeasible")
-        if notes:
-            warnings.warn(f"{self.method} {'; it '.join(notes)}", RuntimeWarning, stacklevel=4)
-        order = np.argsort(last.objectives[:, 0])
+    def _result(self, front: Points, status: Status) -> Result:
+        if self._replay:
+            self._replay.catch_up()
+        last = self._snapshot(front)
+        order = np.argsort(last.objectives[:, 0], kind="stable")
         return Result(
             method=self.method,
             x=last.x[order],
@@ -208,6 +215,39 @@ class Run:
             iterations=last.iterations,
             seconds=last.seconds,
             seed=self.seed,
-            least_violation=self._least_violation,
-            history=path,
+            least_violation=self._evaluator.least_violation,
+            history=tuple(self._history),
         )
+
+    def _warn(self, result: Result) -> None:
+        notes = [self._evaluator.failures()]
+        if result.status == "infeasible":
+            notes.insert(
+                0,
+                f"found no feasible point in {self.evaluations:,} evaluations"
+                f"{'' if self.remaining else ', its whole budget'} (least violation {result.least_violation:.3g})",
+            )
+        if any(notes):
+            warnings.warn(f"{self.method} {'; it '.join(filter(None, notes))}", RuntimeWarning, stacklevel=4)
+
+    def _with_result(self, error: BaseException) -> BaseException:
+        """Give `error` the best front of all that was evaluated, and a note that says so."""
+        result = self._result(self._evaluator.archive.front(), "interrupted")
+        its_own = hasattr(error, "result") and not isinstance(error.result, Result)
+        name = "paretolib_result" if its_own else "result"
+        vars(error)[name] = result  # also where the class forbids new attributes
+        if result.evaluations:
+            note = (
+                f"{self.method} was interrupted after {result.evaluations:,} evaluations. The front so far, of "
+                f"{len(result.x)} point{'s' * (len(result.x) != 1)}, is this exception's .{name}. "
+                f"In a notebook, run next: import sys; result = sys.last_value.{name}"
+            )
+            if self._journal is not None:
+                note += f"\nEvery evaluation is in {os.fspath(self._journal)}; the same call goes on from there."
+            vars(error).setdefault("__notes__", []).append(note)
+        return error
+
+
+def _is_true(answer: Any) -> bool:
+    """Only True stops a run, not whatever `file.write` or `ax.plot` happens to return through a lambda."""
+    return answer is True or answer is np.True_

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._checks import Array, positive, whole
+from .equalities import onto_equalities
 from .run import Points, Run, join
 
 RADIUS = 0.016  # by default, as a fraction of the unit box's diagonal
@@ -26,14 +27,26 @@ class TrustRegion:
         steps = rng.standard_normal((count, n))
         lengths = self.radius * rng.random(count) ** (1 / n)
         steps *= (lengths / np.sqrt(np.einsum("ij,ij->i", steps, steps)))[:, None]
-        steps += centre.u
-        return self.run.evaluate(steps)
+        u = (
+            _with_whole_steps(self.run, centre, steps)
+            if self.run.box.has_integers
+            else np.add(steps, centre.u, out=steps)
+        )
+        return onto_equalities(self.run, self.run.evaluate(u), near=centre)
 
     def improve(self, centre: Points, score: Score) -> Points:
         """The neighbour with the highest score if it beats `centre`, else `centre` itself."""
         winners = [highest(self.sample(centre, count), score) for count in self.run.batches(self.neighbours)]
         best = highest(join([centre, *winners]), score)
         return centre if (best.u == centre.u).all() else best
+
+
+def _with_whole_steps(run: Run, centre: Points, steps: Array) -> Array:
+    """A short step would round back to the centre, so about one integer of each neighbour goes at least one further."""
+    u, integer = centre.u + steps, run.levels > 0
+    next_value = run.box.next_to(centre.u, np.sign(steps))
+    chosen = integer & (run.rng.random(steps.shape) < 1 / (integer.sum() + 0.5))
+    return np.where(chosen & (np.abs(next_value - centre.u) > np.abs(steps)), next_value, u)
 
 
 def trust_region(run: Run, radius: float | None, neighbours: int | None) -> TrustRegion:
@@ -56,24 +69,32 @@ def feasible_front(run: Run, wanted: int) -> Points:
     Draws are bounded. With too few feasible ones, those found will do; with none, descend on the violation.
     """
     limit = 10 * max(wanted, 100 * run.n, 1000)
-    fronts: list[Points] = []
-    nearest: list[Points] = []
+    front = nearest = run.evaluate(np.empty((0, run.n)))
     drawn = found = 0
-    while found < wanted and drawn < limit and run.remaining:
+    while found < wanted and drawn < limit and run.remaining and not run.exhausted:
         expected = (wanted - found) * (drawn + 1) // (found + 1)  # the draws still needed, at the rate so far
         points = run.evaluate(run.rng.random((next(run.batches(min(expected, limit - drawn))), run.n)))
+        points = onto_equalities(run, points)
         feasible = points[np.flatnonzero(points.feasible)[: wanted - found]]
         drawn, found = drawn + len(points), found + len(feasible)
-        fronts = [join([*fronts, feasible]).front()]
+        front = join([front, feasible]).front()
         if not found:
-            pool = join([*nearest, points])
-            nearest = [pool[np.argsort(pool.violation, kind="stable")[:5]]]
-    if found:
-        return fronts[0]
-    for row in np.flatnonzero(nearest[0].violation < np.inf):
-        if (end := descend(run, nearest[0][row])).feasible[0]:
-            return end
-    return fronts[0]
+            nearest = _nearest_misses(join([nearest, points]))
+    return front if found else repaired(run, nearest)
+
+
+def repaired(run: Run, points: Points) -> Points:
+    """The front of `points`. If none is feasible: the first feasible end of a descent from the nearest, if any."""
+    if not points.feasible.any():
+        nearest = _nearest_misses(points)
+        for row in np.flatnonzero(nearest.violation < np.inf):
+            if (end := descend(run, nearest[row])).feasible[0]:
+                return end
+    return points.front()
+
+
+def _nearest_misses(points: Points) -> Points:
+    return points[np.argsort(points.violation, kind="stable")[:5]]
 
 
 def descend(run: Run, point: Points) -> Points:

@@ -8,7 +8,8 @@ import numpy as np
 from .._checks import Array, positive, whole
 from ..problem import Problem
 from ..result import Result, Sweep
-from .run import Callback, Points, Run, join
+from .equalities import onto_equalities
+from .run import Callback, Errors, File, Points, Run, join
 from .sampling import feasible_front, spread, trust_region
 
 INERTIA, PULL = 0.7298, 1.496  # the constriction coefficients of Clerc and Kennedy
@@ -52,6 +53,9 @@ def ws_hc(
     history: bool = False,
     callback: Callback | None = None,
     progress: bool = False,
+    catch: Errors = None,
+    journal: File = None,
+    workers: int | None = 1,
     weights: int = 20,
     penalty: float = 1e8,
     radius: float | None = None,
@@ -65,7 +69,7 @@ def ws_hc(
     radius, neighbours: as for `eorp`.
     max_iterations: the paper's Max-It, for each lambda.
     """
-    run = Run("WS-HC", problem, seed, max_evaluations)
+    run = Run("WS-HC", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers)
     region, limit = trust_region(run, radius, neighbours), whole("max_iterations", max_iterations)
 
     def climb(cost: Cost, point: Points) -> Iterator[None]:
@@ -88,6 +92,9 @@ def ws_pso(
     history: bool = False,
     callback: Callback | None = None,
     progress: bool = False,
+    catch: Errors = None,
+    journal: File = None,
+    workers: int | None = 1,
     weights: int = 20,
     penalty: float = 1e8,
     particles: int = 100,
@@ -100,7 +107,7 @@ def ws_pso(
     max_iterations: for each lambda; 32 n by default.
     stop_early: leave a lambda once its swarm has collapsed on one point, where more iterations change nothing.
     """
-    run = Run("WS-PSO", problem, seed, max_evaluations)
+    run = Run("WS-PSO", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers)
     shape = (whole("particles", particles), run.n)
     limit = 32 * run.n if max_iterations is None else whole("max_iterations", max_iterations)
 
@@ -108,8 +115,9 @@ def ws_pso(
         position, velocity = run.rng.random(shape), np.zeros(shape)
         own_best, own_value = position.copy(), np.full(len(position), -np.inf)
         for _ in range(limit):
-            swarm = run.evaluate(position)
-            velocity *= swarm.u == position  # a particle that hit a wall stops at it
+            swarm = onto_equalities(run, run.evaluate(position))
+            here = position.clip(0.0, 1.0) if problem.integer or run.equalities else swarm.u  # before any rounding
+            velocity *= here == position  # a particle that hit a wall stops at it
             value = cost(swarm)
             better = value > own_value
             np.copyto(own_best, swarm.u, where=better[:, None])
@@ -118,10 +126,10 @@ def ws_pso(
                 return
             velocity *= INERTIA
             for attractor in (own_best, own_best[own_value.argmax()]):
-                pull = attractor - swarm.u
+                pull = attractor - here
                 pull *= run.rng.uniform(0.0, PULL, shape)
                 velocity += pull
-            position = swarm.u + velocity
+            position = here + velocity
             yield
 
     sweep = WeightedSum(run, fly, whole("weights", weights, least=2), positive("penalty", penalty))
@@ -138,6 +146,7 @@ class WeightedSum:
     """Algorithm 3. One iteration is one lambda, as in the paper's Table I."""
 
     def __init__(self, run: Run, optimiser: Optimiser, weights: int, penalty: float) -> None:
+        run.needs_two_objectives()
         self.run, self.optimiser, self.penalty = run, optimiser, penalty
         self.weights = np.linspace(0.0, 1.0, weights)
         self.answers: list[Points | None] = []

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pymoo.core.problem import ElementwiseProblem
-from pymoo.core.variable import Integer, Real
+from pymoo.core.variable import Choice, Real
 from pymoo.problems import get_problem
 
 import paretolib as pl
@@ -40,8 +40,7 @@ def test_plain_and_vectorised_functions_give_the_same_run():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"objectives": lambda x: None}, "received None; only real numbers"),
-        ({"objectives": lambda x: {"cost": 1, "mass": 2}}, "only real numbers"),
+        ({"objectives": lambda x: {"cost": 1, "mass": 2}}, "no single entry for 'f1' among the labels 'cost'"),
         ({"objectives": lambda x: (1j, 2)}, "only real numbers"),
         ({"objectives": lambda x: ("1", "2")}, "only real numbers"),
         ({"objectives": lambda x: (x[0], x)}, "unequal length"),
@@ -64,7 +63,7 @@ def test_an_unusable_answer_is_explained(options, message):
         ("constraints", [sum]),
         ("maximize", "min"),
         ("maximize", (1, -1)),
-        ("maximize", (True, True, False)),
+        ("maximize", (True,)),
         ("names", "ab"),
         ("names", {"cost", "mass"}),
         ("names", 2),
@@ -130,11 +129,8 @@ def test_pymoo_variables_keep_their_names_and_bounds():
 @pytest.mark.parametrize(
     ("theirs", "message"),
     [
-        (get_problem("dtlz2"), "two objectives, but this problem has 3"),
         (get_problem("sphere"), "two objectives, but this problem has 1"),
-        (Named(Integer(bounds=(0, 3))), "real variables"),
-        (ElementwiseProblem(n_var=2, n_obj=2, xl=0, xu=9, vtype=int), "real variables"),
-        (ElementwiseProblem(n_var=2, n_obj=2, xl=0, xu=1, n_eq_constr=1), "equality constraints"),
+        (Named(Choice(options=["steel", "oak"])), "depth is a choice"),
         (ElementwiseProblem(n_var=2, n_obj=2), "bounds"),
         (Named, "an instance"),
         ("zdt1", "an instance"),

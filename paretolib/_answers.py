@@ -1,0 +1,154 @@
+"""Read what a user's functions return. Nothing is reshaped: a wrong shape is an error, and no value is a failure."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._checks import Array, unmasked
+from ._labels import Names, by_name, columns
+
+Widths = tuple[int, int]  # how many constraints, and how many equalities
+
+NOT_FINITE = "NaN or infinity"
+PLAIN = (tuple, list, np.ndarray, float, np.float64)  # types with no labels and no mask
+
+
+class Answer(NamedTuple):
+    """The values at one point, or at several with a row each. `failure` says why there are none, if that is known."""
+
+    objectives: Array
+    constraints: Array
+    equalities: Array
+    failure: str = ""
+
+    @property
+    def widths(self) -> Widths:
+        return self.constraints.shape[-1], self.equalities.shape[-1]
+
+    @property
+    def usable(self) -> NDArray[np.bool_]:
+        """For each point, whether all its values are finite."""
+        return np.isfinite(np.concatenate(self[:3], axis=-1)).all(axis=-1)
+
+    def inequalities(self, tolerance: float) -> Array:
+        """All that must be at most 0: the constraints, each equality less the tolerance, and each negated likewise."""
+        if not self.equalities.shape[-1]:
+            return self.constraints
+        return np.concatenate([self.constraints, self.equalities - tolerance, -self.equalities - tolerance], axis=-1)
+
+
+def failed(rows: tuple[int, ...], objectives: int, reason: str) -> Answer:
+    return Answer(np.full((*rows, objectives), np.nan), np.empty((*rows, 0)), np.empty((*rows, 0)), reason)
+
+
+def agreed(widths: Widths | None, answer: Answer) -> Widths | None:
+    """The first usable answer sets the widths, and the later ones must keep to them. A failed one tells nothing."""
+    own = answer.widths
+    if own == widths or not answer.usable.any():
+        return widths
+    for name, before, now in zip(("constraints", "equalities"), widths or own, own, strict=True):
+        if before != now:
+            raise ValueError(f"{name} must return the same number of values at every point, got {before}, then {now}")
+    return own
+
+
+def stack(answers: Sequence[Answer], widths: Widths) -> Answer:
+    """One answer with a row for each point. Failed answers of other widths are filled with NaN."""
+    if {answer.widths for answer in answers} != {widths}:
+        answers = [_widened(answer, widths) for answer in answers]
+    f, g, h, _ = zip(*answers, strict=True)
+    objectives = np.concatenate(f).reshape(-1, f[0].shape[-1])
+    count = len(objectives)
+    constraints = np.concatenate(g).reshape(count, -1) if widths[0] else np.empty((count, 0))
+    return Answer(objectives, constraints, np.concatenate(h).reshape(count, -1) if widths[1] else np.empty((count, 0)))
+
+
+def _widened(answer: Answer, widths: Widths) -> Answer:
+    f, rows = answer.objectives, answer.objectives.shape[:-1]
+    g, h = (
+        part if part.shape[-1] == width else np.full((*rows, width), np.nan)
+        for part, width in zip(answer[1:3], widths, strict=True)
+    )
+    lost_its_nan = Answer(f, g, h).usable & ~answer.usable
+    return Answer(np.where(lost_its_nan[..., None], np.nan, f), g, h)
+
+
+def read_objectives(value: Any, rows: tuple[int, ...], names: Names) -> Array:
+    """A copy as floats, of shape (*rows, number of names)."""
+    if type(value) not in PLAIN:
+        value = by_name("objectives", value, names)
+    array = _floats("objectives", value, rows, len(names))
+    if array.shape == (*rows, len(names)):
+        return array
+    if not array.ndim and not np.isfinite(array):  # a bare `return np.nan`
+        return np.full((*rows, len(names)), np.nan)
+    raise _wrong_shape("objectives", array, rows, len(names))
+
+
+def read_constraints(name: str, value: Any, rows: tuple[int, ...]) -> Array:
+    """A copy as floats, of shape (*rows, any number)."""
+    if type(value) not in PLAIN and isinstance(value, Mapping):
+        _refuse_truth_values(name, list(value.values()))
+        value = columns(list(value.values()))
+    _refuse_truth_values(name, value)
+    array = _floats(name, value, rows, None)
+    if array.shape == rows:  # a single constraint
+        return array[..., None]
+    if array.shape[:-1] == rows:
+        return array
+    if not array.size or (not array.ndim and not np.isfinite(array)):  # one [] or one NaN for all the points
+        return np.full((*rows, array.size), np.nan)
+    raise _wrong_shape(name, array, rows, None)
+
+
+def _floats(name: str, value: Any, rows: tuple[int, ...], width: int | None) -> Array:
+    try:
+        array = np.array(value if type(value) in PLAIN else unmasked(value))
+    except ValueError:
+        raise _unexpected(name, rows, width, "values of unequal length") from None
+    kind = array.dtype.kind
+    if kind == "O":
+        items = [np.nan if item is None or type(item).__name__ == "NAType" else item for item in array.flat]
+        if all(hasattr(item, "__float__") for item in items):
+            return np.array(items, dtype=float).reshape(array.shape)
+    if kind not in "fiub":
+        raise _unexpected(name, rows, width, f"{value!r:.80}; only real numbers will do")
+    return array.astype(float, copy=False)
+
+
+def _refuse_truth_values(name: str, value: Any) -> None:
+    """Also among numbers, where NumPy would turn `x < 1` into a constraint that holds where it is False."""
+    if isinstance(value, float):
+        return
+    if isinstance(value, list | tuple):
+        found = any(
+            isinstance(item, bool) or getattr(item, "dtype", None) == np.bool_
+            for item in value
+            if not isinstance(item, float)
+        )
+    else:
+        array = np.asarray(value)
+        found = array.dtype == bool or (
+            array.dtype == object and not {bool, np.bool_}.isdisjoint(map(type, array.flat))
+        )
+    if found:
+        meaning = "0 where an equality holds" if name == "equalities" else "at most 0 where a constraint holds"
+        raise ValueError(f"{name} returned True or False; return a number that is {meaning}")
+
+
+def _wrong_shape(name: str, array: Array, rows: tuple[int, ...], width: int | None) -> ValueError:
+    hint = ""
+    if rows and array.shape[1:] == rows:
+        hint = "; np.column_stack gives a row for each point"
+    elif not rows and array.shape[1:] == (1,):
+        hint = "; x is an array even for one variable, so use x[0]"
+    elif width and array.ndim and array.shape[:-1] == rows and array.shape[-1] > width:
+        hint = "; for more objectives, give maximize or names an entry for each"
+    return _unexpected(name, rows, width, f"shape {array.shape}{hint}")
+
+
+def _unexpected(name: str, rows: tuple[int, ...], width: int | None, received: str) -> ValueError:
+    expected = str((*rows, width or "c")).replace("'", "")
+    return ValueError(f"{name}: expected shape {expected}, received {received}")
