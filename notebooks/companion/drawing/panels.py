@@ -13,8 +13,7 @@ import paretolib as pl
 from .. import Array
 from ..toys import Toy, Trace
 from . import BLUE, GREEN, ORANGE, TRUE_FRONT
-from .concepts import draw_rectangles
-from .evolution import draw_hills, draw_now
+from .marks import draw_hills, draw_now, draw_rectangles
 
 
 def _stage(columns: int, right: float = 0.79) -> Any:
