@@ -52,7 +52,7 @@ def locate(name: str) -> str | None:
 
 @cache
 def is_installed(file: str) -> bool:
-    folders = [LIBRARY, sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages()]
+    folders = [str(LIBRARY), sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages()]
     zipped = [entry for entry in sys.path if entry.endswith(".zip")]  # the standard library, in a browser
     return any(Path(file).is_relative_to(folder) for folder in [*folders, *zipped])
 

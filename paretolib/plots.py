@@ -93,10 +93,10 @@ def _parallel_coordinates(ax: Axes, objectives: Array, names: tuple[str, ...], s
             for height, offset, side in ((0, -4, "top"), (1, 4, "bottom")):
                 value = f"{low[place] + height * span[place]:.4g}"
                 ax.annotate(value, (place, height), (0, offset), textcoords="offset points", ha="center", va=side)
-    low, span = _scales.get(ax, (0.0, 1.0))
+    low, span = _scales.get(ax, (np.zeros(1), np.ones(1)))
     # One line for the whole front, with NaN to lift the pen after each point.
     heights = np.c_[(objectives - low) / span, np.full(len(objectives), np.nan)]
-    line = style | {"linestyle": "-", "linewidth": 0.8, "alpha": 0.5, "marker": "none"}
+    line: dict[str, Any] = style | {"linestyle": "-", "linewidth": 0.8, "alpha": 0.5, "marker": "none"}
     ax.plot(np.tile([*places, np.nan], len(objectives)), heights.ravel(), **line)
     ax.set_xticks(places, [as_label(name) for name in names])
     ax.set(yticks=[], frame_on=False, ymargin=0.08)

@@ -14,7 +14,8 @@ from .tables import REMARKS, Cell, FileError, Rows, Table, as_name, cell_at, is_
 
 REQUIRED = ("tx_km", "rx_km", "class")
 COLUMNS = {name.replace("_", ""): name for name in (*REQUIRED, "user", *PER_USER)}
-NAME_HEADINGS = ("name", "names", "username", "label", "", "unnamed0")  # any may stand in for "user"
+NAME_HEADINGS = ("name", "names", "username", "label")  # any may stand in for "user"
+NO_HEADING = ("", "unnamed0")  # the second is how pandas saves the first
 
 # A value above 0 and outside these ranges was typed in another unit.
 PLAUSIBLE = {
@@ -52,7 +53,7 @@ def read_users(
         found["user_names"] = _names(table, names)
     for i, cells in others.items():
         key = _key(table.rows[top][i - 1])
-        if "user_names" not in found and key in NAME_HEADINGS and (key.isalpha() or i == 1):
+        if "user_names" not in found and (key in NAME_HEADINGS or (key in NO_HEADING and i == 1)):
             with suppress(FileError):  # with gaps or repeats, they are only remarks
                 found["user_names"] = _names(table, cells)
     return found, [[as_name(cell) for cell in cells.values()] for cells in others.values()]
@@ -135,11 +136,11 @@ def _check_widths(table: Table, header: list[Cell], rows: Rows) -> None:
 def _unknown_problem(heading: Cell, cells: list[Cell]) -> str | None:
     """Remarks and row numbers are passed over; a column that may have been meant to count is not."""
     key = _key(heading)
-    if key.startswith(REMARKS):
+    if key.startswith(REMARKS) or key in NAME_HEADINGS:
         return None
     if close := difflib.get_close_matches(key, COLUMNS, n=1, cutoff=0.7):
         return f"unknown column; did you mean {COLUMNS[close[0]]}, in that unit?"
-    if is_count(cells) and key in ("", "unnamed0", "index", "id", "no", "row"):
+    if is_count(cells) and key in (*NO_HEADING, "index", "id", "no", "row"):
         return None
     if any(re.match(r"\W*\d", as_name(cell)) for cell in cells):
         return f"unknown column; head it 'notes' to have it ignored. The columns are {', '.join(COLUMNS.values())}"

@@ -174,6 +174,8 @@ def test_names_are_optional_and_stay_as_typed(read):
     names = ("007", "NA", "=1+1", "1e3", "#5")
     assert read("user,tx_km,rx_km,class\n" + "".join(f"{name},1,2,3\n" for name in names)).user_names == names
     assert read(workbook(links=[ROWS[0], [101, 1, 2, 3]])).user_names == ("101",)
+    assert read("name,tx_km,rx_km,class\n1st Street,1,2,3").user_names == ("1st Street",)
+    assert read("name,tx_km,rx_km,class\nMill,1,2,3\nMill,1,2,3").user_names == ("user 1", "user 2")
 
 
 @pytest.mark.parametrize(("mark", "cell", "decimal"), [(",", '"1,023"', "."), (";", "1.023", ",")])
