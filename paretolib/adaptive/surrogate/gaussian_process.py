@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array
+from ..._checks import Array
 from .warp import Warp
 
 # The hyperparameters are logarithms: n length scales, then those of this table. Each has a normal prior, and bounds.

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array
-from ..solvers.run import Points, Run
+from ..._checks import Array
+from ...solvers.run import Points, Run
 from .forecast import Forecast
 from .improvement import Staircase
 

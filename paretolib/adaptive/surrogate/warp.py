@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._checks import Array
+from ..._checks import Array
 
 
 @dataclass(frozen=True)

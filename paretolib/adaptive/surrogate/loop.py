@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._checks import Array
-from ..solvers.run import Points, Run, join
+from ..._checks import Array
+from ...solvers.run import Points, Run, join
 from .forecast import Forecast, usable
 from .proposal import propose, unseen
 

@@ -5,8 +5,8 @@ from collections.abc import Hashable
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
-from ..solvers.run import Points
+from ..._checks import Array
+from ...solvers.run import Points
 from . import gaussian_process as gp
 from .improvement import normal_pairs
 from .warp import Warp, for_constraint, for_objective, typical

@@ -1,0 +1,5 @@
+"""The search for small budgets: model the problem, and evaluate where the model expects the front to gain most."""
+
+from .loop import search, worthwhile
+
+__all__ = ["search", "worthwhile"]
