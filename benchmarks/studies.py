@@ -11,7 +11,7 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 
 import paretolib as pl
 from paretolib._checks import Array
-from paretolib.adaptive.moves import thin
+from paretolib.adaptive.archive import thin
 from paretolib.indicators import front_rows
 
 from .peers import OURS, SOLVERS, own, pymoo

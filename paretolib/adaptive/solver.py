@@ -1,21 +1,29 @@
-"""Adaptive EMRP. This solver is ours, not the paper's; docs/adaptive.md has the method and its measurements."""
+"""Adaptive EMRP. This solver is ours, not the paper's; docs/adaptive.md has the method and its measurements.
 
-from collections.abc import Callable, Iterator, Sequence
+A run has three stages: a `surrogate` if the budget is small, an `opening` that is quick on smooth problems, and a
+`portfolio` of moves for all the others.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from .._checks import Array, whole
+from .._checks import whole
 from ..problem import Problem
 from ..result import Result
-from ..solvers.run import Callback, Points, Run
-from ..solvers.sampling import spread
-from .moves import Search, ascend, fill, mix, roam, scan
-
-Move = Callable[[Search], Points]
+from ..solvers.run import Callback, Errors, File, Points, Run, join
+from . import surrogate
+from .archive import BATCH, Archive, thinned
+from .opening import opening
+from .portfolio import portfolio
+from .progress import Checkpoint
 
 METHOD = "adaptive EMRP (ours)"
-MOVES = (fill, mix, scan, roam, ascend)
-FLOOR = 0.12  # keeps a move that gains nothing in play, at 7.5 % of the evaluations
+CONVERGED = 1e-4  # of the hypervolume: `patience` evaluations that add less end a run,
+STUCK = 0.01  # and with nothing feasible, those that remove less than this part of the violation
+REPEATS = 3  # a run that mostly asks for points that it knows loses its patience after so many times as many
 
 
 def adaptive_emrp(
@@ -28,63 +36,86 @@ def adaptive_emrp(
     progress: bool = False,
     max_points: int = 100,
     patience: int | None = None,
+    start: Any = None,
+    catch: Errors = None,
+    journal: File = None,
+    workers: int | None = 1,
 ) -> Result:
-    """Our solver, not the paper's: EMRP's points climb on local models, and share the budget with four other moves.
+    """Our solver, not the paper's: EMRP's points climb on local models, and share the budget with other moves.
 
     max_points: the most points returned; those that add the least hypervolume are dropped.
     patience: the run has converged when this many evaluations add less than 0.01 % to the hypervolume; 10,000 by
         default, or 100 n if that is more. Set it to `max_evaluations` to spend the whole budget.
+    start: one point (n,) or several (m, n) to evaluate first, in place of the centre of the box.
+    catch, journal, workers: as for `eorp`. No point is evaluated twice.
     """
-    run = Run(METHOD, problem, seed, max_evaluations)
+    run = Run(METHOD, problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers, once=True)
+    run.needs_two_objectives()
     max_points = whole("max_points", max_points, least=2)
     patience = max(10_000, 100 * run.n) if patience is None else whole("patience", patience)
+    run.trim = lambda front: thinned(front, max_points)
     with np.errstate(all="ignore"):  # the moves divide by zero on purpose; the user's functions are not affected
-        return run.solve(adapt(run, max_points, patience, MOVES, FLOOR), history, callback, progress)
+        return run.solve(stages(run, start, max_points, patience), history, callback, progress)
 
 
-def adapt(run: Run, size: int, patience: int, moves: Sequence[Move], floor: float) -> Iterator[Points]:
-    """Give each move evaluations in proportion to `floor` plus its part of the recent gain per evaluation."""
-    search = Search(run, size)
-    yield search.front
-    for _ in range((3 if len(search.front) else 4) if ascend in moves else 0):  # get feasible; two seekers; a walker
-        search.admit(ascend(search))
-        yield search.front
+def stages(run: Run, start: Any, size: int, patience: int) -> Iterator[Points]:
+    """Yield the front after each step of each stage."""
+    batches = []
+    for batch in first_points(run, start, patience):
+        batches.append(batch)
+        yield thinned(join(batches).front(), size)
+    if not ((first := join(batches)).violation < np.inf).any():
+        return
+    archive = Archive(run, size, first)
+    for _ in search(archive, patience):
+        archive.take(run.unseen())
+        yield archive.best()
+        if run.exhausted:
+            return
 
-    owed, gains, costs = np.zeros(len(moves)), np.zeros(len(moves)), np.ones(len(moves))
-    checked, checked_at = standing(search), run.evaluations
-    while True:
-        turn, before, spent = int(owed.argmax()), standing(search), run.evaluations
-        search.admit(moves[turn](search))
-        cost = max(run.evaluations - spent, 1)
-        gains[turn] = gains[turn] / 2 + gain(before, standing(search))
-        costs[turn] = costs[turn] / 2 + cost
-        rates = gains / costs + 1e-6  # once every gain is this small, the shares even out
-        shares = floor + rates / rates.sum()
-        owed += cost * shares / shares.sum()
-        owed[turn] -= cost
-        yield search.front
-        if run.evaluations - checked_at >= patience:
-            if gain(checked, standing(search)) < (1e-4 if len(search.front) else 0.01):
+
+def first_points(run: Run, start: Any, patience: int) -> Iterator[Points]:
+    """The user's points, the surrogate's, or else the centre of the box; then random ones until one has a value."""
+    seen = []
+    if start is not None:
+        seen.append(run.given(start))
+        yield seen[-1]
+    if surrogate.worthwhile(run):
+        for batch in surrogate.search(run, join(seen) if seen else None):
+            seen.append(batch)
+            yield batch
+    if not seen:
+        seen.append(run.evaluate(np.full((1, run.n), 0.5)))
+        yield seen[-1]
+    last, count = join(seen), run.workers
+    while not (last.violation < np.inf).any() and run.evaluations < patience and not run.exhausted:
+        last, count = join([run.evaluate(run.rng.random((count, run.n))), run.unseen()]), min(2 * count, BATCH)
+        yield last
+
+
+def search(archive: Archive, patience: int) -> Iterator[None]:
+    """The opening, then the portfolio until it has converged."""
+    run = archive.run
+    designs = math.prod(run.levels.tolist())  # 0 if a variable is real
+    yield from opening(archive)
+    since = Checkpoint(archive)
+    for _ in portfolio(archive):
+        yield
+        if 0 < designs <= min(patience, run.budget, archive.proposals):
+            yield from every_design(archive)
+            return
+        if max(run.evaluations - since.evaluations, (archive.proposals - since.proposals) / REPEATS) >= patience:
+            if since.gain() < (CONVERGED if len(archive.front) else STUCK):
                 return
-            checked, checked_at = standing(search), run.evaluations
+            since = Checkpoint(archive)
 
 
-def standing(search: Search) -> tuple[Array, float]:
-    """The objectives on the front and, while there are none, the least violation."""
-    return search.front.f, 0.0 if len(search.front) else float(search.miss(search.closest)[0])
-
-
-def gain(before: tuple[Array, float], after: tuple[Array, float]) -> float:
-    """The hypervolume added, with both fronts together spanning [0, 1]; or the part of the violation removed."""
-    (old, missed), (new, miss) = before, after
-    if not len(old):
-        return 1 - miss / missed if miss < missed else 0.0
-    ends = np.array([old[0], old[-1], new[0], new[-1]])
-    corner, span = ends.min(axis=0), spread(ends)
-    old_area, new_area = (area((f - corner) / span + 0.1) for f in (old, new))
-    return max(new_area - old_area, 0.0)
-
-
-def area(f: Array) -> float:
-    """The hypervolume of a sorted front over the origin."""
-    return float(f[0, 0] * f[0, 1] + (f[1:, 0] - f[:-1, 0]) @ f[1:, 1])
+def every_design(archive: Archive) -> Iterator[None]:
+    """With fewer designs than patience a run would try nearly all. Trying the rest proves that the front is exact."""
+    box = archive.run.box
+    places = np.indices(box.levels).reshape(box.n, -1).T
+    for part in np.array_split(places, 1 + len(places) // BATCH):
+        x = np.repeat(box.lower[None], len(part), axis=0)
+        x[:, box.free] += part
+        archive.evaluate(box.to_u(x))
+        yield

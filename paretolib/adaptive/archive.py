@@ -1,0 +1,136 @@
+"""What a run remembers: the front so far, and the units that it sets for objectives and constraints."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import Array
+from ..solvers.run import Points, Run, join
+from ..solvers.sampling import spread
+
+BATCH = 40  # the points that a move tries at once: enough to share among workers and to hide NumPy's overhead
+PENALTY = 1e6  # a value this many times larger than all better ones is a function's way to say "not here"
+END_PARENTS = 0.12  # each end of the front is a parent about this often, since only the ends can widen it
+# Each objective with a trace of the other (Steuer and Choo's augmentation), so that no gain in either is ignored.
+AUGMENTED = np.array([[1.0, 1e-3], [1e-3, 1.0]])
+
+
+class Archive:
+    """The front, by rising first objective. Moves evaluate through it, and `update` takes in what they found."""
+
+    def __init__(self, run: Run, size: int, first: Points) -> None:
+        """`first` has at least one point with a value."""
+        self.run, self.rng, self.size = run, run.rng, size
+        self.front = self.penalised = self.near_misses = self._sample = first[:0]
+        self.closest = first[0]  # the least infeasible point, which stands in while there is no front
+        self.proposals = 0  # unlike `run.evaluations`, this counts repeats, so it grows even when no design is left
+        self.new = [first]
+        self.calibrate()
+
+    def calibrate(self) -> None:
+        """Add the new points to the sample of the box that sets the units, and tells penalties from values."""
+        self._sample = join([self._sample, *self.new])
+        self.floor = np.array([penalty_floor(values) for values in self._sample.f.T])
+        sample = self.screen(self._sample)
+        usable = sample[sample.violation < np.inf]
+        self.span, self.scale = (spread(v) if len(v) else np.ones(v.shape[1]) for v in (usable.f, usable.c))
+        self.front, self.closest, self.new = self.screen(self.front), self.screen(self.closest), [sample]
+        self.update()
+
+    def screen(self, points: Points) -> Points:
+        """Set aside the points with a penalty: they would flatten the rest of the front. They count as failed."""
+        if not (bad := (points.f < self.floor).any(axis=1)).any():
+            return points
+        self.penalised = thinned(join([self.penalised, points[bad]]).front(), self.size)
+        f, c, violation = points.f.copy(), points.c.copy(), points.violation.copy()
+        f[bad], c[bad], violation[bad] = -np.inf, np.inf, np.inf
+        return Points(points.u, f, c, violation)
+
+    def evaluate(self, u: Array, keep: bool = True) -> Points:
+        self.proposals += len(u)
+        points = self.screen(self.run.evaluate(u))
+        if keep:
+            self.new.append(points)
+        return points
+
+    def take(self, points: Points) -> None:
+        """Take in points that were evaluated elsewhere."""
+        if len(points):
+            self.new.append(self.screen(points))
+
+    def draw(self, count: int) -> Points:
+        """Evaluate `count` random points of the box."""
+        return self.evaluate(self.rng.random((count, self.run.n)))
+
+    def whole_rounds(self, count: int) -> int:
+        """`count`, raised until it leaves no worker idle."""
+        return count + -count % self.run.workers
+
+    def update(self) -> None:
+        if not self.new:
+            return
+        new, self.new = self.new, []
+        front = join([self.front, *new]).front()
+        if not len(front):
+            tried = join([*new, self.closest])
+            self.closest = tried[self.violation(tried).argmin()]
+        elif len(front) > 1:
+            self.span = np.abs(front.f[-1] - front.f[0])
+        self.front = thinned(front, self.size)
+
+    def best(self) -> Points:
+        """What the run would return now."""
+        self.update()
+        return thinned(join([self.front, self.penalised]).front(), self.size) if len(self.penalised) else self.front
+
+    def violation(self, points: Points) -> Array:
+        """The sum of the violations, with each constraint on its own scale."""
+        return np.where(points.violation < np.inf, np.maximum(points.c, 0.0) @ (1 / self.scale), np.inf)
+
+    def achievement(self, points: Points, reference: Array) -> Array:
+        """By how many spans each point beats `reference` in both objectives; minus infinity if it is infeasible."""
+        return np.where(points.feasible, ((points.f - reference) / self.span @ AUGMENTED).min(axis=1), -np.inf)
+
+    def parents(self, count: int) -> Points:
+        """Random points of the front, its ends most often."""
+        if not len(self.front):
+            return self.closest[np.zeros(count, dtype=int)]
+        places = self.rng.uniform(-END_PARENTS, 1 + END_PARENTS, count) * len(self.front)
+        return self.front[places.clip(0, len(self.front) - 1).astype(int)]
+
+    def gap_areas(self) -> Array:
+        """The hypervolume that each gap between neighbours on the front could hold."""
+        sides = (self.front.f[1:] - self.front.f[:-1]) / self.span
+        return np.abs(sides[:, 0] * sides[:, 1])
+
+    def choose(self, weights: Array, count: int) -> NDArray[np.intp]:
+        """`count` rising indices, each as often as its weight says (systematic sampling)."""
+        total = np.cumsum(weights)
+        return np.searchsorted(total[:-1], (np.arange(count) + self.rng.random()) / count * total[-1])
+
+
+def penalty_floor(values: Array) -> float:
+    """The value (to maximise) below which an objective is a penalty, judged from a sample of its `values`."""
+    falling = np.unique(values[values > -np.inf])[::-1]
+    if len(falling) < 3:  # too few to tell what is ordinary
+        return -np.inf
+    floors = -PENALTY * np.maximum.accumulate(np.maximum(np.abs(falling), 1.0))
+    jumps = np.flatnonzero(falling[2:] < floors[1:-1])
+    return float(floors[1 + jumps[0] if len(jumps) else -1])
+
+
+def thinned(front: Points, size: int) -> Points:
+    return front[thin(front.f / spread(front.f), size)] if len(front) > size else front
+
+
+def thin(f: Array, size: int) -> NDArray[np.intp]:
+    """The `size` rows of a sorted front that remain when those that add the least hypervolume go. The ends stay."""
+    rows = np.arange(len(f))
+    while (excess := len(rows) - size) > 0:
+        x, y = f[rows].T
+        rank = np.full(len(rows), len(rows))
+        rank[1 + ((x[1:-1] - x[:-2]) * (y[1:-1] - y[2:])).argsort(kind="stable")] = np.arange(len(rows) - 2)
+        # Dropping a point raises what its neighbours add, so of two neighbours only the lesser goes in one round.
+        kept = np.ones(len(rows), dtype=bool)
+        kept[1:-1] = rank[1:-1] >= np.minimum(np.minimum(rank[:-2], rank[2:]), excess)
+        rows = rows[kept]
+    return rows

@@ -1,0 +1,65 @@
+"""Climbs from the front and from random points, which polish the pieces of the front and find new ones."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..solvers.run import Points
+from .archive import AUGMENTED, Archive
+from .climb import climb
+from .differences import Model
+from .goal import Goal, beat, become_feasible
+
+SEEKERS = 0.4  # the part of the climbs that raise one objective; the others, walkers, raise both
+RESTARTS = {"seeker": 0.6, "walker": 0.15, "infeasible": 0.5}  # how often each starts from a random point
+PUSHES = 0.2
+PUSHES0 = 0.5
+WIDTHS = (3e-4, 0.2)  # the first probes lie between these, evenly in the logarithm: no one width suits all roughness
+STALL = 0.01  # a step has stalled if it gains less than this part of what its climb has gained,
+NEGLIGIBLE = 1e-4  # or less than this part of the front's span
+STALLS = 2  # so many end a climb
+
+
+def multistart(archive: Archive) -> Iterator[None]:
+    """A move: one climb, a seeker's from an end of the front or a walker's from a gap."""
+    rng = archive.rng
+    while True:
+        front, end = archive.front, int(rng.integers(2))
+        if not len(front):
+            kind, start, mixture = "infeasible", archive.closest, AUGMENTED[:, [end]]
+            reference = start.f[0]
+        elif len(front) == 1 or rng.random() < SEEKERS:
+            kind, start, mixture = "seeker", front[end - 1], AUGMENTED[:, [end]]
+            reference = start.f[0]
+        else:
+            sides = front[archive.choose(archive.gap_areas(), 1)[0] + np.arange(2)]
+            middle = archive.evaluate(sides.u.mean(axis=0)[None])
+            kind, start, mixture = "walker", middle if middle.feasible[0] else sides[end], AUGMENTED
+            reference = sides.f.mean(axis=0)
+        if rng.random() < RESTARTS[kind]:
+            start = archive.draw(1)
+        if start.violation[0] < np.inf and np.isfinite(reference).all():
+            if len(archive.scale) and rng.random() < (PUSHES if len(front) else PUSHES0):
+                start = summit(archive, start, beat(archive, reference, mixture, constrained=False))
+            if (start := restore(archive, start)).feasible[0]:
+                summit(archive, start, beat(archive, reference, mixture))
+        yield
+
+
+def restore(archive: Archive, point: Points, width: float | None = None, model: Model | None = None) -> Points:
+    """Climb from an infeasible point up whichever constraint it misses most, until all are met or it is stuck."""
+    return point if point.feasible[0] else summit(archive, point, become_feasible(archive), width, model)
+
+
+def summit(
+    archive: Archive, start: Points, goal: Goal, width: float | None = None, model: Model | None = None
+) -> Points:
+    """Where a climb stalls."""
+    width = width or float(np.exp(archive.rng.uniform(*np.log(WIDTHS))))
+    point, heights, stalls = start, [goal.height(start)[0]], 0
+    for point in climb(archive, start, goal, width, model):
+        heights.append(goal.height(point)[0])
+        least = max(STALL * (heights[-1] - heights[0]), NEGLIGIBLE if goal.mixture.size else 0.0)
+        if (stalls := stalls + (heights[-1] - heights[-2] <= least)) == STALLS:
+            break
+    return point

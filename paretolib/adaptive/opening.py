@@ -1,0 +1,93 @@
+"""The opening of a run: the shortest way to a smooth problem's front.
+
+As in EMRP, two seekers climb one objective each and a walker climbs both. The seekers start from one point and share
+its Jacobian, and chords join what they find. Whichever of the four promises most for each evaluation goes next.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..solvers.run import Points
+from .archive import BATCH, Archive
+from .chords import extrapolate, subdivide
+from .climb import climb
+from .differences import Model, central, some_variables
+from .goal import beat
+from .multistart import restore
+from .progress import Checkpoint
+
+Task = Iterator[float]  # each step yields the hypervolume that the next one promises for each evaluation
+
+WIDTH = 0.2  # of the first probes: they see the trend of the box, not its ripples
+ENOUGH = 2e-5  # the opening ends when no task promises more
+SLOW = 0.1  # a seeker that gains less than this many spans may be in a narrow valley, which a chord follows better
+FEWEST_CHORD_POINTS = 3
+# The promises are rough, and only their order matters.
+NEXT_STEP = 0.3  # a climb's next step adds this much hypervolume for each span that its last gained in an objective
+AFTER_FAILURE = 0.1  # a step that gains nothing counts as this part of the one before
+WALKER_PROMISE = 0.01  # the hypervolume that the walker's first step is taken to add
+NEXT_CHORDS = 1 / 3  # the chords' next points add this part of what their last did,
+NEW_GAP = 0.02  # or, after a climb's step, this part of the largest gap each
+GROW = 0.5
+
+
+def opening(archive: Archive) -> Iterator[None]:
+    """Yield after each step."""
+    start = knee(archive)
+    model = central(archive, start, some_variables(archive), WIDTH)
+    archive.calibrate()
+    yield
+    if len(archive.penalised):  # the probes have shown that some of these values are penalties
+        start = knee(archive)
+        model = central(archive, start, some_variables(archive), WIDTH)
+    if not start.feasible[0]:
+        start = restore(archive, start, WIDTH, model)
+        yield
+        if not start.feasible[0]:
+            return
+        model = central(archive, start, some_variables(archive), WIDTH)
+    tasks = [seeker(archive, start, model, 0), seeker(archive, start, model, 1), chords(archive), walker(archive)]
+    promises = np.array([np.inf, np.inf, np.inf, WALKER_PROMISE / archive.run.n])
+    while promises[turn := promises.argmax()] > ENOUGH:
+        promises[turn] = next(tasks[turn], 0.0)
+        archive.update()
+        if turn != 2:
+            promises[2] = max(promises[2], NEW_GAP * archive.gap_areas().max(initial=0.0))
+        yield
+
+
+def knee(archive: Archive) -> Points:
+    """The point of the front that alone has the most hypervolume, or the least infeasible one."""
+    archive.update()
+    f = archive.front.f / archive.span
+    return archive.front[(f - f.min(axis=0)).prod(axis=1).argmax()] if len(f) else archive.closest
+
+
+def seeker(archive: Archive, point: Points, model: Model, objective: int) -> Task:
+    # No trace of the other objective: until the ends are found, nothing says how the two compare.
+    goal, gain = beat(archive, point.f[0], np.eye(2)[:, [objective]]), 0.0
+    for new in climb(archive, point, goal, WIDTH, model, follow=True):
+        archive.update()
+        if new.f[0, objective] - point.f[0, objective] < SLOW * archive.span[objective]:
+            extrapolate(archive, objective)
+            archive.update()
+            new = archive.front[objective - 1]
+        point, gain = new, max((new.f - point.f)[0, objective] / archive.span[objective], AFTER_FAILURE * gain)
+        yield NEXT_STEP * (gain or AFTER_FAILURE) / (archive.run.n + 2)
+
+
+def walker(archive: Archive) -> Task:
+    point, gain = knee(archive), 0.0
+    for new in climb(archive, point, beat(archive, point.f[0]), WIDTH, follow=True):
+        point, gain = new, max(((new.f - point.f) / archive.span).min(), AFTER_FAILURE * gain)
+        yield 2 * NEXT_STEP * (gain or AFTER_FAILURE) / (archive.run.n + 2)
+
+
+def chords(archive: Archive) -> Task:
+    while True:
+        before = Checkpoint(archive)
+        count = archive.whole_rounds(min(max(int(len(before.f) * GROW), FEWEST_CHORD_POINTS), BATCH))
+        if len(before.f) > 1:
+            subdivide(archive, count)
+        yield NEXT_CHORDS * before.gain() / count
