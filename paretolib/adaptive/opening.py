@@ -26,10 +26,12 @@ FEWEST_CHORD_POINTS = 3
 # The promises are rough, and only their order matters.
 NEXT_STEP = 0.3  # a climb's next step adds this much hypervolume for each span that its last gained in an objective
 AFTER_FAILURE = 0.1  # a step that gains nothing counts as this part of the one before
-WALKER_PROMISE = 0.01  # the hypervolume that the walker's first step is taken to add
+WALKER_PROMISE = 5e-5  # the hypervolume that the walker's first step is taken to add
 NEXT_CHORDS = 1 / 3  # the chords' next points add this part of what their last did,
 NEW_GAP = 0.02  # or, after a climb's step, this part of the largest gap each
-GROW = 0.5
+GROW = 0.35
+CORNER = 0.003
+LATE = 0.3
 
 
 def opening(archive: Archive) -> Iterator[None]:
@@ -48,9 +50,13 @@ def opening(archive: Archive) -> Iterator[None]:
             return
         model = central(archive, start, some_variables(archive), WIDTH)
     tasks = [seeker(archive, start, model, 0), seeker(archive, start, model, 1), chords(archive), walker(archive)]
-    promises = np.array([np.inf, np.inf, np.inf, WALKER_PROMISE / archive.run.n])
+    promises = np.array([np.inf, np.inf, np.inf, WALKER_PROMISE])
+    steps = np.zeros(4)
     while promises[turn := promises.argmax()] > ENOUGH:
         promises[turn] = next(tasks[turn], 0.0)
+        steps[turn] += 1
+        if turn < 2 and steps[turn] > 1 and not steps[3]:
+            promises[3] = max(promises[3], LATE * promises[turn])
         archive.update()
         if turn != 2:
             promises[2] = max(promises[2], NEW_GAP * archive.gap_areas().max(initial=0.0))
@@ -74,7 +80,8 @@ def seeker(archive: Archive, point: Points, model: Model, objective: int) -> Tas
             archive.update()
             new = archive.front[objective - 1]
         point, gain = new, max((new.f - point.f)[0, objective] / archive.span[objective], AFTER_FAILURE * gain)
-        yield NEXT_STEP * (gain or AFTER_FAILURE) / (archive.run.n + 2)
+        free = max(((point.u > 0) & (point.u < 1)).mean(), CORNER)
+        yield NEXT_STEP * free * (gain or AFTER_FAILURE) / (archive.run.n + 2)
 
 
 def walker(archive: Archive) -> Task:
