@@ -9,8 +9,7 @@ import numpy as np
 
 import paretolib as pl
 from paretolib._checks import Array
-from paretolib.adaptive import climb, moves
-from paretolib.adaptive import solver as adaptive
+from paretolib.adaptive import chords, climb, line_search, portfolio, solver
 from paretolib.problem import from_joint
 
 from .peers import OURS, SOLVERS, Solver, Watch
@@ -39,17 +38,17 @@ def converted(
 
 
 def _without(move: str) -> Solver:
-    return partial(patched, adaptive, "MOVES", [kept for kept in adaptive.MOVES if kept.__name__ != move])
+    return partial(patched, portfolio, "MOVES", [kept for kept in portfolio.MOVES if kept.__name__ != move])
 
 
 ABLATIONS: dict[str, Solver] = {
-    "no climbs": _without("ascend"),
+    "no opening": partial(patched, solver, "opening", lambda _: ()),
     "no constraint values": partial(converted, 1.0, 0.0, lambda c: np.sign(c.max(axis=1, initial=-1.0))[:, None]),
-    "no secants": partial(patched, climb, "metric", lambda m, w, _, radius: METRIC(m, w, [], radius)),
-    "no correction": partial(patched, climb, "correction", lambda *_: 0.0),
-    "no bows": partial(patched, moves, "BOWED", 0.0),
-    **{f"no {move}": _without(move) for move in ("fill", "mix", "scan", "roam")},
-    "equal shares": partial(patched, adaptive, "FLOOR", 1e9),
+    "no secants": partial(patched, climb, "metric", lambda s, c, w, _, radius: METRIC(s, c, w, [], radius)),
+    "no projection": partial(patched, line_search, "project", lambda _, points, __: points),
+    "no bends": partial(patched, chords, "CURVED", 0.0),
+    **{f"no {move.__name__}": _without(move.__name__) for move in portfolio.MOVES},
+    "equal shares": partial(patched, portfolio, "FLOOR", 1e9),
 }
 UNITS: dict[str, Solver] = {
     "f1 × 10¹²": partial(converted, np.array([1e12, 1.0]), 0.0, lambda c: c),

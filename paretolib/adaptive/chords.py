@@ -31,7 +31,7 @@ def subdivide(archive: Archive, count: int) -> None:
     gaps, earlier = np.divmod(np.argsort(-gains, axis=None, kind="stable")[:count], count)
     along = (earlier + 1) / (np.bincount(gaps)[gaps] + 1)
     between = u[gaps] + along[:, None] * (u[gaps + 1] - u[gaps])
-    if STRAIGHTENED and (chord := u[-1] - u[0]).any():  # the ends have climbed longest, so their chord may pass above the corners
+    if (chord := u[-1] - u[0]).any():  # the ends have climbed longest, so their chord may pass above the corners
         rows = np.argsort(gaps + along)[1::STRAIGHTENED]
         between[rows] = u[0] + np.outer((between[rows] - u[0]) @ chord / (chord @ chord), chord)
     try_chords(archive, between)

@@ -10,7 +10,7 @@ from .goal import Goal
 from .projection import project
 
 TRIALS = 4  # at most: after that, new slopes are worth more than a better length
-FACTORS = np.geomspace(0.1, 4.0, 38)[:, None]  # by which the length may change between trials; no parabola holds further
+FACTORS = np.geomspace(0.1, 4.0, 38)[:, None]  # on the length, between trials; no parabola holds further
 BACKTRACK = 0.3  # the factor after a trial that failed or stayed infeasible, and so gives no parabola
 SAME_LENGTH = 0.25  # a length within this part of one already tried would gain too little
 

@@ -20,7 +20,7 @@ from .progress import Checkpoint
 Task = Iterator[float]  # each step yields the hypervolume that the next one promises for each evaluation
 
 WIDTH = 0.2  # of the first probes: they see the trend of the box, not its ripples
-ENOUGH = 2e-5  # the opening ends when no task promises more
+ENOUGH = 1e-4  # the opening ends when no task promises more
 SLOW = 0.1  # a seeker that gains less than this many spans may be in a narrow valley, which a chord follows better
 FEWEST_CHORD_POINTS = 3
 # The promises are rough, and only their order matters.
@@ -52,7 +52,7 @@ def opening(archive: Archive) -> Iterator[None]:
     tasks = [seeker(archive, start, model, 0), seeker(archive, start, model, 1), chords(archive), walker(archive)]
     promises = np.array([np.inf, np.inf, np.inf, WALKER_PROMISE])
     steps = np.zeros(4)
-    while promises[turn := promises.argmax()] > ENOUGH:
+    while promises[turn := promises.argmax()] > ENOUGH / (archive.run.n + 2):
         promises[turn] = next(tasks[turn], 0.0)
         steps[turn] += 1
         if turn < 2 and steps[turn] > 1 and not steps[3]:

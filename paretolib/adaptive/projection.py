@@ -20,7 +20,7 @@ WIDTH = 1e-4  # of the probes for that Jacobian
 def project(archive: Archive, points: Points, model: Model) -> Points:
     """Correct each infeasible point for as long as its violation falls. Broyden's update keeps its slopes current."""
     found = [points[row] for row in range(len(points))]
-    slopes = {row: model.slope[:, 2:] for row in np.flatnonzero((points.violation > 0) & (points.violation < np.inf))}
+    slopes = dict.fromkeys(np.flatnonzero((points.violation > 0) & (points.violation < np.inf)), model.slope[:, 2:])
     for _ in range(CORRECTIONS):
         targets = {row: corrected(archive, found[row], model, slope) for row, slope in slopes.items()}
         if not (rows := [row for row, u in targets.items() if u is not None]):

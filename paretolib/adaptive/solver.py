@@ -113,7 +113,7 @@ def search(archive: Archive, patience: int) -> Iterator[None]:
 def every_design(archive: Archive) -> Iterator[None]:
     """With fewer designs than patience a run would try nearly all. Trying the rest proves that the front is exact."""
     box = archive.run.box
-    places = np.indices(box.levels).reshape(box.n, -1).T
+    places = np.indices(box.levels.tolist()).reshape(box.n, -1).T
     for part in np.array_split(places, 1 + len(places) // BATCH):
         x = np.repeat(box.lower[None], len(part), axis=0)
         x[:, box.free] += part

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 import paretolib as pl
-from paretolib.adaptive import climb
-from paretolib.adaptive.moves import summits, thin
-from paretolib.adaptive.solver import area
+from paretolib.adaptive import differences, quadratic
+from paretolib.adaptive.archive import thin
+from paretolib.adaptive.progress import area
+from paretolib.adaptive.scan import summits
 
 T = np.linspace(0, 1, 500)
 FRONT = np.column_stack([T, (1 - T) ** 2])
@@ -90,7 +91,7 @@ def test_strict_floating_point_errors_hold_for_the_users_function_alone():
 
 
 def test_it_climbs_in_blocks_when_there_are_many_variables(monkeypatch):
-    monkeypatch.setattr(climb, "MODEL_VARIABLES", 15)
+    monkeypatch.setattr(differences, "MODEL_VARIABLES", 15)
     assert share(box(bowl, 20), 5000) > 0.97
 
 
@@ -142,26 +143,24 @@ def test_a_bad_option_is_named(option):
 
 def test_a_step_slides_along_a_constraint():
     """Raise x + y - (x^2 + y^2) / 2 while x <= 0.2: the top is at (0.2, 1), less a little for the t^2 term."""
-    model = climb.Model(
-        np.array([0.0, 0.2]), np.array([[1.0, -1.0], [1.0, 0.0]]), np.zeros((2, 2)), np.full(2, -5.0), np.full(2, 5.0)
-    )
-    step, weights = climb.best_step(model, 1, np.eye(2))
+    slope, room = np.array([[1.0, -1.0], [1.0, 0.0]]), np.array([[-5.0, -5.0], [5.0, 5.0]])
+    step, weights = quadratic.best_step(np.array([0.0, 0.2]), slope, 1, np.eye(2), room)
     assert step[0] == pytest.approx(0.2)
     assert step[1] == pytest.approx(1, abs=0.07)
     assert weights == pytest.approx([1, 0.8], abs=0.02)
 
 
 def test_the_nearest_point_of_a_polyhedron():
-    z, _ = climb.nearest(np.array([[1.0, 1.0], [-1.0, 0.0]]), np.array([2.0, -0.5]))
+    z, _ = quadratic.nearest(np.array([[1.0, 1.0], [-1.0, 0.0]]), np.array([2.0, -0.5]))
     assert z == pytest.approx([0.5, 1.5])
-    assert climb.nearest(np.array([[1.0], [-1.0]]), np.array([1.0, 1.0])) is None
+    assert quadratic.nearest(np.array([[1.0], [-1.0]]), np.array([1.0, 1.0])) is None
 
 
 def test_the_axes_reproduce_the_last_secant():
-    model = climb.Model(np.zeros(1), np.ones((3, 1)), np.full((3, 1), 2.0), -np.ones(3), np.ones(3))
     hessian = np.array([[2.0, 1.0, 0.0], [1.0, 2.0, 1.0], [0.0, 1.0, 2.0]])
     steps = np.array([[1.0, 0.5, 0.0], [0.2, -1.0, 0.7]])
-    axes = climb.metric(model, np.ones(1), [(step, hessian @ step) for step in steps], 1.0)
+    secants = [(step, hessian @ step) for step in steps]
+    axes = quadratic.metric(np.ones((3, 1)), np.full((3, 1), 2.0), np.ones(1), secants, 1.0)
     assert axes @ axes.T @ hessian @ steps[-1] == pytest.approx(steps[-1])
 
 
