@@ -1,7 +1,7 @@
 """Read what a user's functions return. Nothing is reshaped: a wrong shape is an error, and no value is a failure."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,25 +12,29 @@ from ._labels import Names, by_name, columns
 Widths = tuple[int, int]  # how many constraints, and how many equalities
 
 NOT_FINITE = "NaN or infinity"
-PLAIN = (tuple, list, np.ndarray, float, np.float64)  # types with no labels and no mask
+PLAIN = {tuple, list, np.ndarray, float, np.float64}  # types with no labels and no mask
+REAL = {float, np.float64}
+FLOAT = np.dtype(float)
 
 
-class Answer(NamedTuple):
+class Answer:
     """The values at one point, or at several with a row each. `failure` says why there are none, if that is known."""
 
-    objectives: Array
-    constraints: Array
-    equalities: Array
-    failure: str = ""
+    __slots__ = ("constraints", "equalities", "failure", "objectives", "widths")
+
+    def __init__(self, objectives: Array, constraints: Array, equalities: Array, failure: str = "") -> None:
+        self.objectives, self.constraints, self.equalities, self.failure = objectives, constraints, equalities, failure
+        self.widths: Widths = constraints.shape[-1], equalities.shape[-1]
 
     @property
-    def widths(self) -> Widths:
-        return self.constraints.shape[-1], self.equalities.shape[-1]
+    def count(self) -> int:
+        """How many points it is for."""
+        return len(self.objectives) if self.objectives.ndim > 1 else 1
 
     @property
     def usable(self) -> NDArray[np.bool_]:
         """For each point, whether all its values are finite."""
-        return np.isfinite(np.concatenate(self[:3], axis=-1)).all(axis=-1)
+        return np.isfinite(np.concatenate([self.objectives, self.constraints, self.equalities], axis=-1)).all(axis=-1)
 
     def inequalities(self, tolerance: float) -> Array:
         """All that must be at most 0: the constraints, each equality less the tolerance, and each negated likewise."""
@@ -58,18 +62,18 @@ def stack(answers: Sequence[Answer], widths: Widths) -> Answer:
     """One answer with a row for each point. Failed answers of other widths are filled with NaN."""
     if {answer.widths for answer in answers} != {widths}:
         answers = [_widened(answer, widths) for answer in answers]
-    f, g, h, _ = zip(*answers, strict=True)
-    objectives = np.concatenate(f).reshape(-1, f[0].shape[-1])
-    count = len(objectives)
-    constraints = np.concatenate(g).reshape(count, -1) if widths[0] else np.empty((count, 0))
-    return Answer(objectives, constraints, np.concatenate(h).reshape(count, -1) if widths[1] else np.empty((count, 0)))
+    together = np.array if answers[0].objectives.ndim == 1 else np.concatenate
+    f = together([answer.objectives for answer in answers])
+    g = together([answer.constraints for answer in answers]) if widths[0] else np.empty((len(f), 0))
+    h = together([answer.equalities for answer in answers]) if widths[1] else np.empty((len(f), 0))
+    return Answer(f, g, h)
 
 
 def _widened(answer: Answer, widths: Widths) -> Answer:
     f, rows = answer.objectives, answer.objectives.shape[:-1]
     g, h = (
         part if part.shape[-1] == width else np.full((*rows, width), np.nan)
-        for part, width in zip(answer[1:3], widths, strict=True)
+        for part, width in zip((answer.constraints, answer.equalities), widths, strict=True)
     )
     lost_its_nan = Answer(f, g, h).usable & ~answer.usable
     return Answer(np.where(lost_its_nan[..., None], np.nan, f), g, h)
@@ -78,7 +82,7 @@ def _widened(answer: Answer, widths: Widths) -> Answer:
 def read_objectives(value: Any, rows: tuple[int, ...], names: Names) -> Array:
     """A copy as floats, of shape (*rows, number of names)."""
     if type(value) not in PLAIN:
-        value = by_name("objectives", value, names)
+        value = unmasked(by_name("objectives", value, names))
     array = _floats("objectives", value, rows, len(names))
     if array.shape == (*rows, len(names)):
         return array
@@ -89,10 +93,12 @@ def read_objectives(value: Any, rows: tuple[int, ...], names: Names) -> Array:
 
 def read_constraints(name: str, value: Any, rows: tuple[int, ...]) -> Array:
     """A copy as floats, of shape (*rows, any number)."""
-    if type(value) not in PLAIN and isinstance(value, Mapping):
-        _refuse_truth_values(name, list(value.values()))
-        value = columns(list(value.values()))
-    _refuse_truth_values(name, value)
+    if type(value) in PLAIN:
+        _refuse_truth_values(name, value)
+    else:
+        labelled = isinstance(value, Mapping)
+        _refuse_truth_values(name, list(value.values()) if labelled else value)
+        value = unmasked(columns(list(value.values())) if labelled else value)
     array = _floats(name, value, rows, None)
     if array.shape == rows:  # a single constraint
         return array[..., None]
@@ -105,9 +111,11 @@ def read_constraints(name: str, value: Any, rows: tuple[int, ...]) -> Array:
 
 def _floats(name: str, value: Any, rows: tuple[int, ...], width: int | None) -> Array:
     try:
-        array = np.array(value if type(value) in PLAIN else unmasked(value))
+        array = np.array(value)
     except ValueError:
         raise _unexpected(name, rows, width, "values of unequal length") from None
+    if array.dtype is FLOAT:
+        return array
     kind = array.dtype.kind
     if kind == "O":
         items = [np.nan if item is None or type(item).__name__ == "NAType" else item for item in array.flat]
@@ -115,24 +123,19 @@ def _floats(name: str, value: Any, rows: tuple[int, ...], width: int | None) -> 
             return np.array(items, dtype=float).reshape(array.shape)
     if kind not in "fiub":
         raise _unexpected(name, rows, width, f"{value!r:.80}; only real numbers will do")
-    return array.astype(float, copy=False)
+    return array.astype(float)
 
 
 def _refuse_truth_values(name: str, value: Any) -> None:
     """Also among numbers, where NumPy would turn `x < 1` into a constraint that holds where it is False."""
-    if isinstance(value, float):
-        return
-    if isinstance(value, list | tuple):
-        found = any(
-            isinstance(item, bool) or getattr(item, "dtype", None) == np.bool_
-            for item in value
-            if not isinstance(item, float)
-        )
+    if isinstance(value, (list, tuple)):
+        if REAL.issuperset(map(type, value)):
+            return
+        found = any(isinstance(item, bool) or getattr(item, "dtype", None) == np.bool_ for item in value)
     else:
         array = np.asarray(value)
-        found = array.dtype == bool or (
-            array.dtype == object and not {bool, np.bool_}.isdisjoint(map(type, array.flat))
-        )
+        kind = array.dtype.kind
+        found = kind == "b" or (kind == "O" and not {bool, np.bool_}.isdisjoint(map(type, array.flat)))
     if found:
         meaning = "0 where an equality holds" if name == "equalities" else "at most 0 where a constraint holds"
         raise ValueError(f"{name} returned True or False; return a number that is {meaning}")

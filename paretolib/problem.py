@@ -17,6 +17,8 @@ from ._simulation import PARTS, Part, Simulation
 Function = Callable[[Array], Any]
 Catch = tuple[type[BaseException], ...]
 
+NO_VALUES = np.empty(0)
+
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Problem:
@@ -148,33 +150,36 @@ class Problem:
 
 def ask(problem: Problem, x: Array, catch: Catch = ()) -> Answer:
     """Call the objectives, the constraints and the equalities in turn, at one point or, if vectorised, at several."""
-    rows = x.shape[:-1]
-    f = g = h = np.empty((*rows, 0))
+    g = h = NO_VALUES if x.ndim == 1 else np.empty((len(x), 0))
     simulated: dict[Simulation, Any] = {}
-    for name, function in (
-        ("objectives", problem.objectives),
-        ("constraints", problem.constraints),
-        ("equalities", problem.equalities),
-    ):
-        if function is None:
-            continue
-        part = function if isinstance(function, Part) else None
-        try:
-            value = part.simulation.once(x, simulated) if part else function(x.copy())  # it may write into x
-        except catch as error:
-            return failed(rows, len(problem.names), f"{type(error).__name__}: {error}")
-        if part:
-            value = part.pick(value, rows)
-        if value is None:
-            return failed(rows, len(problem.names), f"None from {name}")
-        trusted = part and part.simulation.ours
-        if name == "objectives":
-            f = value if trusted else read_objectives(value, rows, problem.names)
-        elif name == "constraints":
-            g = value if trusted else read_constraints(name, value, rows)
-        else:
-            h = value if trusted else read_constraints(name, value, rows)
+    try:
+        f = _values("objectives", problem.objectives, problem.names, x, catch, simulated)
+        if problem.constraints is not None:
+            g = _values("constraints", problem.constraints, None, x, catch, simulated)
+        if problem.equalities is not None:
+            h = _values("equalities", problem.equalities, None, x, catch, simulated)
+    except _Failure as failure:
+        return failed(x.shape[:-1], len(problem.names), str(failure))
     return Answer(f, g, h)
+
+
+class _Failure(Exception):
+    """A function has no value at this point, so those after it are not called."""
+
+
+def _values(name: str, function: Function, names: Names | None, x: Array, catch: Catch, simulated: Any) -> Array:
+    part = function if type(function) is Part else None
+    try:
+        value = part.simulation.once(x, simulated) if part else function(x.copy())  # it may write into x
+    except catch as error:
+        raise _Failure(f"{type(error).__name__}: {error}") from None
+    if part:
+        value = part.pick(value, x.shape[:-1])
+        if part.simulation.ours:
+            return value
+    if value is None:
+        raise _Failure(f"None from {name}")
+    return read_objectives(value, x.shape[:-1], names) if names else read_constraints(name, value, x.shape[:-1])
 
 
 def from_joint(function: Function, lower: ArrayLike, upper: ArrayLike, **options: Any) -> Problem:

@@ -76,7 +76,7 @@ class Journal:
         return [self._cells(old.x[row:], answer, widths)[0] for row, answer in enumerate(answers)]
 
     def _cells(self, x: Array, answer: Answer, widths: Widths | None) -> list[list[str]]:
-        f, g, h = (np.atleast_2d(part).tolist() for part in answer[:3])
+        f, g, h = (np.atleast_2d(part).tolist() for part in (answer.objectives, answer.constraints, answer.equalities))
         functions = (self.problem.constraints, self.problem.equalities)
         g_columns, h_columns = (
             0 if function is None else max(width, 1)

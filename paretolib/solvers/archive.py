@@ -1,30 +1,49 @@
 """The best of everything that a run has evaluated, for when the run does not reach its end."""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from .._checks import Array
 from ..indicators import front_rows
 from .points import Points, evenly
 
 MOST_POINTS = 2000  # a longer front is thinned
-WAITING_VALUES = 2**16  # points wait until they hold this many coordinates, as sifting each small batch would be slow
+WAITING_VALUES = 2**17  # points wait until they hold this many coordinates, as sifting each small batch would be slow
 
 
 class Archive:
     def __init__(self, variables: int, objectives: int) -> None:
-        self._f = np.empty((0, objectives))  # the front, by rising first objective
-        self._waiting = [(np.empty((0, variables)), self._f, np.empty(0))]
+        self._u, self._f = np.empty((0, variables)), np.empty((0, objectives))  # the front, by rising first objective
+        self._waiting: list[tuple[Array, Array, Array]] = []
         self._waiting_values = 0
 
     def add(self, points: Points) -> None:
         self._waiting.append((points.u, points.f, points.violation))
         self._waiting_values += points.u.size
         if self._waiting_values > WAITING_VALUES:
-            self.front()
+            self._sift()
 
     def front(self) -> Points:
-        u, f, violation = (np.concatenate(column) for column in zip(*self._waiting, strict=True))
-        rows = np.flatnonzero(violation == 0)
-        rows = rows[front_rows(f[rows])]
-        rows = rows[evenly(f[rows], MOST_POINTS)]
-        self._waiting, self._waiting_values = [(u[rows], f[rows], violation[rows])], 0
-        return Points(u[rows], f[rows], np.zeros((len(rows), 1)), violation[rows])
+        self._sift()
+        return Points(self._u, self._f, np.zeros((len(self._f), 1)), np.zeros(len(self._f)))
+
+    def _sift(self) -> None:
+        if not self._waiting:
+            return
+        u, f, violation = zip(*self._waiting, strict=True)
+        new = np.concatenate(f)
+        hopeful = np.flatnonzero((np.concatenate(violation) == 0) & self._may_improve(new))
+        if len(hopeful):
+            old = len(self._f)
+            both = np.concatenate([self._f, new])
+            rows = np.concatenate([np.arange(old), old + hopeful])
+            rows = rows[front_rows(both.take(rows, axis=0))]
+            rows = rows[evenly(both.take(rows, axis=0), MOST_POINTS)]
+            self._u, self._f = np.concatenate([self._u, *u]).take(rows, axis=0), both.take(rows, axis=0)
+        self._waiting, self._waiting_values = [], 0
+
+    def _may_improve(self, f: Array) -> NDArray[np.bool_] | bool:
+        """A quick test for two objectives: a point must beat the next one along the front in the second."""
+        if f.shape[1] > 2:
+            return True
+        return f[:, 1] > np.append(self._f[:, 1], -np.inf)[self._f[:, 0].searchsorted(f[:, 0])]

@@ -37,11 +37,14 @@ class Evaluator:
         try:
             with np.errstate(**self.caller.numpy_errors):
                 for row, answer in self.caller.answers(x):
-                    self.widths = self.journal.write(x[row:], answer) if self.journal else agreed(self.widths, answer)
+                    if self.journal:
+                        self.widths = self.journal.write(x[row:], answer)
+                    elif answer.widths != self.widths:
+                        self.widths = agreed(self.widths, answer)
                     answers[row] = answer
         except BaseException:
             for row, answer in answers.items():  # the calls that did end are not lost
-                self._count(u[row : row + answer.objectives.size // len(self.signs)], [answer])
+                self._count(u[row : row + answer.count], [answer])
             raise
         return self._count(u, [answers[row] for row in sorted(answers)])
 
@@ -83,8 +86,6 @@ class Evaluator:
         self.evaluations += len(u)
         answer, reasons = answers[0], []
         if len(answers) > 1 or answer.objectives.ndim == 1 or answer.failure or answer.widths != self.widths:
-            for f, _, _, failure in answers:
-                if failure:
-                    reasons += [failure] * (f.size // len(self.signs))
+            reasons = [each.failure for each in answers if each.failure for _ in range(each.count)]
             answer = stack(answers, self.widths or (1, 0))
         return self.admit(u, answer, reasons)

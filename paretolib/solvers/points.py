@@ -28,7 +28,9 @@ class Points:
         return len(self.u)
 
     def __getitem__(self, rows: Any) -> "Points":
-        rows = np.array([rows]) if isinstance(rows, int | np.integer) else rows
+        if isinstance(rows, int | np.integer):  # copied, so that one point does not keep a whole batch in memory
+            row = (rows, None)
+            return Points(self.u[row].copy(), self.f[row].copy(), self.c[row].copy(), self.violation[row].copy())
         return Points(self.u[rows], self.f[rows], self.c[rows], self.violation[rows])
 
     @property

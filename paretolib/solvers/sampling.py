@@ -36,9 +36,15 @@ class TrustRegion:
 
     def improve(self, centre: Points, score: Score) -> Points:
         """The neighbour with the highest score if it beats `centre`, else `centre` itself."""
-        winners = [highest(self.sample(centre, count), score) for count in self.run.batches(self.neighbours)]
-        best = highest(join([centre, *winners]), score)
-        return centre if (best.u == centre.u).all() else best
+        winners, hopeless = [], True
+        for count in self.run.batches(self.neighbours):
+            scores = score(neighbours := self.sample(centre, count))
+            winners.append(neighbours[row := scores.argmax()])
+            hopeless = hopeless and scores[row] == -np.inf
+        if hopeless:
+            return centre
+        best = [centre, *winners][score(join([centre, *winners])).argmax()]
+        return centre if best is centre or (best.u == centre.u).all() else best
 
 
 def _with_whole_steps(run: Run, centre: Points, steps: Array) -> Array:

@@ -76,6 +76,7 @@ def ws_hc(
         for _ in range(limit):
             moved = region.improve(point, cost)
             if moved is point:
+                cost(point)  # it may be the answer even where no neighbour has a value
                 return
             point = moved
             yield
@@ -127,7 +128,7 @@ def ws_pso(
             velocity *= INERTIA
             for attractor in (own_best, own_best[own_value.argmax()]):
                 pull = attractor - here
-                pull *= run.rng.uniform(0.0, PULL, shape)
+                pull *= PULL * run.rng.random(shape)
                 velocity += pull
             position = here + velocity
             yield
