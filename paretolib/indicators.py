@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._checks import Array, finite
-from ._dominance import nondominated, volume
+from .front.dominance import nondominated, volume
 
 Senses = bool | Sequence[bool]
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from ._checks import Array, number
-from ._knee import knee_row, penalties
 from ._text import as_text
+from .front.knee import knee_row, penalties
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -12,9 +12,9 @@ from itertools import islice, zip_longest
 
 import numpy as np
 
-from .._answers import Widths
 from .._checks import Array
 from ..problem import Problem
+from ..problem.answers import Widths
 from .layout import FORMAT, LAST_COLUMNS, Dialect, header
 
 BYTE_ORDER_MARKS = {codecs.BOM_UTF8: "utf-8", codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
@@ -44,7 +44,8 @@ class Contents:
 def read(data: bytes, problem: Problem) -> Contents:
     n, k = len(problem.lower), len(problem.names)
     if _is_a_torn_header(data, problem):
-        return Contents(Rows(*(np.empty((0, width)) for width in (n, k, 1, 0))), None, Dialect(), 0)
+        x, f, g, h = (np.empty((0, width)) for width in (n, k, 1, 0))
+        return Contents(Rows(x, f, g, h), None, Dialect(), 0)
     text, encoding, length = _complete_lines(data)
     delimiter, names, skipped = _find_header(text)
     widths = _check_header(names, problem, encoding)

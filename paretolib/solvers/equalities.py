@@ -1,6 +1,7 @@
 """Bring points onto the surface where the equalities hold, which a random point would never hit."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._checks import Array
 from .points import Points, join
@@ -37,7 +38,7 @@ def onto_equalities(run: Run, points: Points, near: Points | None = None) -> Poi
     return join(groups)[latest]
 
 
-def _is_off(run: Run, points: Points) -> Array:
+def _is_off(run: Run, points: Points) -> NDArray[np.bool_]:
     return (points.violation < np.inf) & (points.c[:, -2 * run.equalities :] > 0).any(axis=1)
 
 

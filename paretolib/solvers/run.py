@@ -8,7 +8,6 @@ import math
 import os
 import secrets
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from typing import Any
@@ -16,18 +15,19 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array, finite, whole
-from .._dominance import load_moocore
-from .._labels import by_name
 from .._progress import progress_bar
+from ..front.dominance import load_moocore
 from ..journal.file import Journal
 from ..problem import Problem
+from ..problem.labels import by_name
 from ..result import Result, Snapshot, Status
-from .box import Box
-from .calls import Caller, Errors, without_warnings
-from .evaluator import Evaluator
-from .memory import Memory
+from . import trouble
+from .evaluation.box import Box
+from .evaluation.calls import Caller, Errors, without_warnings
+from .evaluation.evaluator import Evaluator
+from .evaluation.memory import Memory
+from .evaluation.replay import Replay
 from .points import Points, join
-from .replay import Replay
 
 __all__ = ["BATCH_VALUES", "Callback", "Errors", "File", "Points", "Run", "join"]
 
@@ -153,14 +153,15 @@ class Run:
             try:
                 front, status = self._follow(steps, history, callback, show)
                 result = self._result(front, status if len(front) or status == "stopped" else "infeasible")
-                self._warn(result)
+                trouble.warn(result, self._evaluator.failures(), budget_is_spent=not self.remaining)
                 return result
             except BaseException as error:
+                so_far = self._result(self._evaluator.archive.front(), "interrupted")
                 # Python wraps a StopIteration that crosses a generator; the user's function raised it, so unwrap it.
-                cause = error.__cause__
-                if isinstance(cause, StopIteration) and str(error) == "generator raised StopIteration":
-                    raise self._with_result(cause) from None
-                self._with_result(error)
+                if isinstance(error.__cause__, StopIteration) and str(error) == "generator raised StopIteration":
+                    trouble.attach(so_far, error.__cause__, self._journal)
+                    raise error.__cause__ from None
+                trouble.attach(so_far, error, self._journal)
                 raise
 
     def _resume(self, journal: Journal) -> None:
@@ -218,34 +219,6 @@ class Run:
             least_violation=self._evaluator.least_violation,
             history=tuple(self._history),
         )
-
-    def _warn(self, result: Result) -> None:
-        notes = [self._evaluator.failures()]
-        if result.status == "infeasible":
-            notes.insert(
-                0,
-                f"found no feasible point in {self.evaluations:,} evaluations"
-                f"{'' if self.remaining else ', its whole budget'} (least violation {result.least_violation:.3g})",
-            )
-        if any(notes):
-            warnings.warn(f"{self.method} {'; it '.join(filter(None, notes))}", RuntimeWarning, stacklevel=4)
-
-    def _with_result(self, error: BaseException) -> BaseException:
-        """Give `error` the best front of all that was evaluated, and a note that says so."""
-        result = self._result(self._evaluator.archive.front(), "interrupted")
-        its_own = hasattr(error, "result") and not isinstance(error.result, Result)
-        name = "paretolib_result" if its_own else "result"
-        vars(error)[name] = result  # also where the class forbids new attributes
-        if result.evaluations:
-            note = (
-                f"{self.method} was interrupted after {result.evaluations:,} evaluations. The front so far, of "
-                f"{len(result.x)} point{'s' * (len(result.x) != 1)}, is this exception's .{name}. "
-                f"In a notebook, run next: import sys; result = sys.last_value.{name}"
-            )
-            if self._journal is not None:
-                note += f"\nEvery evaluation is in {os.fspath(self._journal)}; the same call goes on from there."
-            vars(error).setdefault("__notes__", []).append(note)
-        return error
 
 
 def _is_true(answer: Any) -> bool:

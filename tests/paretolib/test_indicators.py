@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import paretolib as pl
-from paretolib import _dominance
+from paretolib.front import dominance
 from paretolib.indicators import distinct_points, front_rows, igd_plus
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -36,7 +36,7 @@ def test_known_areas(points, reference, maximize, area):
 
 
 def without_moocore():
-    return mock.patch.object(_dominance, "load_moocore", return_value=None)
+    return mock.patch.object(dominance, "load_moocore", return_value=None)
 
 
 def clouds(values):
@@ -58,10 +58,10 @@ def test_the_volume_is_the_number_of_unit_cubes_covered(points):
 def test_numpy_keeps_the_rows_and_finds_the_volume_that_moocore_does(points):
     pytest.importorskip("moocore")
     f = np.array(points + points[::2])
-    rows, size = front_rows(f), _dominance.volume(f + 1)
+    rows, size = front_rows(f), dominance.volume(f + 1)
     with without_moocore():
         assert front_rows(f).tolist() == rows.tolist()
-        assert _dominance.volume(f + 1) == pytest.approx(size)
+        assert dominance.volume(f + 1) == pytest.approx(size)
 
 
 @pytest.mark.parametrize("count", [2, 3, 4])
@@ -83,7 +83,7 @@ def test_a_front_is_the_same_without_moocore(solver):
 
 def test_a_missing_moocore_is_no_error(monkeypatch):
     monkeypatch.setitem(sys.modules, "moocore", None)
-    assert _dominance.load_moocore.__wrapped__() is None
+    assert dominance.load_moocore.__wrapped__() is None
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import time
 import joblib
 import pytest
 
-from paretolib._workers import Died, pool
+from paretolib.workers.pool import Died, pool
 
 
 @contextlib.contextmanager

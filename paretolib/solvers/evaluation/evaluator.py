@@ -4,13 +4,13 @@ from collections import Counter
 
 import numpy as np
 
-from .._answers import NOT_FINITE, Answer, Widths, agreed, stack
-from .._checks import Array, signs
-from ..journal.file import Journal
+from ..._checks import Array, signs
+from ...journal.file import Journal
+from ...problem.answers import NOT_FINITE, Answer, Widths, agreed, stack
+from ..points import Points, join
 from .archive import Archive
 from .box import Box
 from .calls import Caller
-from .points import Points, join
 
 
 class Evaluator:

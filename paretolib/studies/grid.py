@@ -1,4 +1,4 @@
-"""Many runs at once: methods x problems x seeds."""
+"""Every method on every problem with every seed, as one table."""
 
 import itertools
 import os
@@ -11,14 +11,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ._cache import Cache, Run
-from ._checks import whole
-from ._progress import progress_bar
-from ._sources import Sources, own_sources
-from ._text import as_text
-from ._workers import Died, pool
-from .problem import Problem
-from .result import Result
+from .._checks import whole
+from .._progress import progress_bar
+from .._text import as_text
+from ..problem import Problem
+from ..result import Result
+from ..workers.pool import Died, pool
+from ..workers.sources import Sources, own_sources
+from .cache import Cache, Run
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Array
+from .._checks import Array
 
 PARTS = ("objectives", "constraints", "equalities")
 

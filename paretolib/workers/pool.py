@@ -21,7 +21,7 @@ from functools import partial
 from importlib import invalidate_caches
 from typing import Any
 
-from ._sources import forget_own_modules, own_files
+from .sources import forget_own_modules, own_files
 
 Function = Callable[[Any], Any]
 Answers = Iterator[tuple[int, Any]]

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _pymoo
-from ._answers import Answer, agreed, failed, read_constraints, read_objectives, stack
-from ._checks import Array, Sense, finite, number, senses
-from ._labels import Names, by_name, keys_of, labels, positions
-from ._simulation import PARTS, Part, Simulation
+from .._checks import Array, Sense, finite, number, senses
+from . import pymoo
+from .answers import Answer, agreed, failed, read_constraints, read_objectives, stack
+from .labels import Names, by_name, keys_of, labels, positions
+from .simulation import PARTS, Part, Simulation
 
 Function = Callable[[Array], Any]
 Catch = tuple[type[BaseException], ...]
@@ -126,7 +126,7 @@ class Problem:
     @classmethod
     def from_pymoo(cls, problem: Any, **options: Any) -> "Problem":
         """A pymoo problem with bounded real, integer or binary variables. The options are `Problem`'s."""
-        return cls(**(_pymoo.arguments(problem) | options))
+        return cls(**(pymoo.arguments(problem) | options))
 
     def evaluate(self, x: ArrayLike) -> tuple[Array, Array]:
         """The objectives and the constraints at m points (m, n): a row each, in the user's units and signs.

@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
-LIBRARY = Path(__file__).parent
+LIBRARY = Path(__file__).parents[1]
 
 Sources = dict[str, tuple[str, str | None, float]]  # by a module's name: its file, its digest, and when it was edited
 
@@ -20,9 +20,8 @@ def is_own(module: ModuleType | None) -> bool:
     """A notebook is the user's own, and so is code that belongs to no module."""
     if module is None or module.__name__ == "__main__":
         return True
-    places = (
-        [file] if (file := _file(module)) else list(getattr(module, "__path__", []))
-    )  # a namespace package has many
+    file = _file(module)
+    places = [file] if file else list(getattr(module, "__path__", []))  # a namespace package has many
     return not all(map(is_installed, places)) if places else getattr(module, "__spec__", None) is None
 
 

@@ -8,12 +8,12 @@ may take in those that it has not met.
 
 import numpy as np
 
-from .._answers import Answer
-from .._checks import Array
-from ..journal.reading import Rows
+from ..._checks import Array
+from ...journal.reading import Rows
+from ...problem.answers import Answer
+from ..points import Points, join
 from .evaluator import Evaluator
 from .memory import keys
-from .points import Points, join
 
 LEAST_DIGITS, MOST_DIGITS = 6, 14  # significant ones that can be trusted in a number that a spreadsheet has saved
 OUT_OF_TURN = 64  # how many rows from its turn a rounded point is looked for; workers finish in any order
@@ -32,9 +32,7 @@ class Replay:
         reasons = [reason for row, reason in rows.failures.items() if inside[row]]
         self.known = evaluator.admit(box.to_u(self._x), answer, reasons)
         box.pin(self._x[self.known.front_rows()])
-        self._rows = dict(
-            zip(reversed(keys(self._x)), reversed(range(len(self._x))), strict=True)
-        )  # the first of repeats
+        self._rows = {key: row for row, key in reversed(list(enumerate(keys(self._x))))}  # of repeats, the first
         self._unseen = np.zeros(len(self._x), dtype=bool)
         self._unseen[list(self._rows.values())] = True
         self.retracing = True
@@ -45,7 +43,7 @@ class Replay:
         rows = np.full(len(u), -1)
         rows[:count] = [self._rows.get(key, -1) for key in keys(x[:count])]
         if self.retracing:
-            for i in np.flatnonzero(rows[:count] < 0):
+            for i in np.flatnonzero(rows[:count] < 0).tolist():
                 rows[i] = self._rounded_row(x[i], evaluator.evaluations + i)
         found = rows >= 0
         self._unseen[rows[found]] = False
@@ -76,10 +74,10 @@ class Replay:
         """The row near `turn` that holds x with fewer digits, or -1."""
         first = max(0, turn - OUT_OF_TURN)
         close = np.abs(self._x[first : turn + OUT_OF_TURN] - x) <= 10.0 ** (1 - LEAST_DIGITS) * np.abs(x)
-        for row in first + np.flatnonzero(close.all(axis=1)):
+        for row in (first + np.flatnonzero(close.all(axis=1))).tolist():
             if self._unseen[row] and _rounds_to(x, self._x[row]):
                 self._unseen[row], self._rows[keys(x[None])[0]] = False, row
-                return int(row)
+                return row
         return -1
 
 

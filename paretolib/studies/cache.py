@@ -19,10 +19,10 @@ from typing import Any
 
 import numpy as np
 
-from ._fingerprint import fingerprint
-from ._sources import LIBRARY, Sources, digest, locate
-from .problem import Problem
-from .result import Result, Snapshot, Sweep
+from ..problem import Problem
+from ..result import Result, Snapshot, Sweep
+from ..workers.sources import LIBRARY, Sources, digest, locate
+from .fingerprint import fingerprint
 
 RECORDS: dict[str, Any] = {record.__name__: record for record in (Result, Snapshot, Sweep)}
 RUN_FILE, DRAFT_FILE = re.compile(r"[0-9a-f]{32}\.npz"), re.compile(r"[0-9a-f]{32}\.\d+\.part")

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
-from ..indicators import front_rows
-from .points import Points, evenly
+from ..._checks import Array
+from ...indicators import front_rows
+from ..points import Points, evenly
 
 MOST_POINTS = 2000  # a longer front is thinned
 WAITING_VALUES = 2**17  # points wait until they hold this many coordinates, as sifting each small batch would be slow

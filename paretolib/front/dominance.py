@@ -9,7 +9,7 @@ from types import ModuleType
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import Array
+from .._checks import Array
 
 MOOCORE_OBJECTIVES = 31  # the most that it takes
 

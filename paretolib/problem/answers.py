@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import Array, unmasked
-from ._labels import Names, by_name, columns
+from .._checks import Array, unmasked
+from .labels import Names, by_name, columns
 
 Widths = tuple[int, int]  # how many constraints, and how many equalities
 

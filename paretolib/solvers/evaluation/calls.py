@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._answers import Answer, failed
-from .._checks import Array, whole
-from .._simulation import Part
-from ..problem import Catch, Problem, ask
+from ..._checks import Array, whole
+from ...problem.answers import Answer, failed
+from ...problem.definition import Catch, Problem, ask
+from ...problem.simulation import Part
 
 Errors = type[BaseException] | tuple[type[BaseException], ...] | None
 
@@ -34,7 +34,7 @@ class Caller:
         if self.workers == 1:
             yield
             return
-        from .._workers import pool
+        from ...workers.pool import pool
 
         with pool(self.workers) as self._pool:
             yield

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import Array
-from ._simulation import Part, Simulation
+from .._checks import Array
+from .simulation import Part, Simulation
 
 
 def arguments(problem: Any) -> dict[str, Any]:

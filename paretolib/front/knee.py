@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import Array
+from .._checks import Array
 
 # A value is a penalty if the gap between it and all better values is this many times their span, and this many times
 # their mean spacing. The second test asks for more where the points are few.

@@ -1,0 +1,34 @@
+"""What a run tells its user when something went wrong: one warning at its end, or the front so far on an exception."""
+
+import os
+import warnings
+
+from ..result import Result
+
+SOLVERS_CALLER = 4  # frames up from a warning: here, `Run.solve`, the solver, and the user's line
+
+
+def warn(result: Result, failures: str, budget_is_spent: bool) -> None:
+    """Nothing is said if a feasible point was found and none failed."""
+    notes = [failures] if failures else []
+    if result.status == "infeasible":
+        spent = f"{result.evaluations:,} evaluations{', its whole budget' if budget_is_spent else ''}"
+        notes.insert(0, f"found no feasible point in {spent} (least violation {result.least_violation:.3g})")
+    if notes:
+        warnings.warn(f"{result.method} {'; it '.join(notes)}", RuntimeWarning, stacklevel=SOLVERS_CALLER)
+
+
+def attach(result: Result, error: BaseException, journal: str | os.PathLike[str] | None) -> None:
+    """Give `error` the front so far, and a note that says how to reach it."""
+    has_its_own = hasattr(error, "result") and not isinstance(error.result, Result)
+    name = "paretolib_result" if has_its_own else "result"
+    vars(error)[name] = result  # also where the class forbids new attributes
+    if result.evaluations:
+        note = (
+            f"{result.method} was interrupted after {result.evaluations:,} evaluations. The front so far, of "
+            f"{len(result.x)} point{'s' * (len(result.x) != 1)}, is this exception's .{name}. "
+            f"In a notebook, run next: import sys; result = sys.last_value.{name}"
+        )
+        if journal is not None:
+            note += f"\nEvery evaluation is in {os.fspath(journal)}; the same call goes on from there."
+        vars(error).setdefault("__notes__", []).append(note)
