@@ -110,3 +110,23 @@ def test_every_control_redraws_at_both_of_its_ends(build):
             pictures.add(bytes(panel.picture.value))
         control.value = usual
         assert len(pictures) == 2, control.description
+
+
+def test_the_class_plans_answers_about_the_walk():
+    assert [t for t in range(10, 17) if "born" in scenes.walk("EORP", 0.06, 20, 1, t)[1]] == [16]
+    assert scenes.last_iteration("EORP", 0.06, 2, 1) > 2 * scenes.last_iteration("EORP", 0.06, 20, 1)
+
+
+@pytest.mark.parametrize(
+    ("leak_db", "p_max_mw", "stricter_db", "caption"),
+    [
+        (-45, 37.5, 22, "0 of 8 users get only"),
+        (-45, 37.5, 23, "2 of 8 users get only"),
+        (-45, 37.5, 25, "SE "),
+        (-45, 37.5, 26, "Cannot be served"),
+        (-45, 100, 26, "SE "),
+        (-20, 100, 20, "Cannot be served"),
+    ],
+)
+def test_the_class_plans_answers_about_the_network(leak_db, p_max_mw, stricter_db, caption):
+    assert caption in scenes.network(8, leak_db, p_max_mw, 0.32, stricter_db, point=0)[1]
