@@ -1,4 +1,4 @@
-"""The full benchmark. It rewrites benchmarks/ and its figures in the docs, and needs the `peers` extra."""
+"""The full benchmark. It rewrites the results and their tables in benchmarks/, and needs the `peers` extra."""
 
 import argparse
 import json
@@ -9,14 +9,36 @@ import time
 from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 
+import pandas as pd
+from joblib import Parallel, delayed
+
+from .fronts import fronts
+from .peers import OURS
 from .problems import RESULTS
-from .studies import STUDIES, fronts
-from .tables import filled
+from .runs import VARIANTS
+from .studies import STUDIES
 
-PAGES = (RESULTS.parent / "docs" / "adaptive.md", RESULTS.parent / "README.md")
-SEEDS = range(1, 12)
-PACKAGES = ("numpy", "scipy", "pymoo", "pygmo", "comocma", "cma")
+LOG = RESULTS.parent / "build" / "benchmark.log"
+MODULES = {name: name for name in ("numpy", "scipy", "pymoo", "pygmo", "comocma", "cma", "optuna", "cocopp")}
+MODULES |= {"coco-experiment": "cocoex"}
+NEEDS_TORCH = "Optuna GP"
+QUIET_SECONDS = 20  # between two savings, each with its line of progress
+
+
+class Request(NamedTuple):
+    studies: list[str]
+    solvers: set[str]
+    missing: bool
+    processes: int
+
+
+def say(line: str) -> None:
+    print(line, flush=True)
+    LOG.parent.mkdir(exist_ok=True)
+    with LOG.open("a", encoding="utf-8") as log:
+        log.write(f"{time.strftime('%F %T')} {line}\n")
 
 
 def machine() -> dict[str, object]:
@@ -25,29 +47,75 @@ def machine() -> dict[str, object]:
     return {
         "processor": f"{model[1] if model else platform.processor()} ({platform.machine()}, {platform.system()})",
         "cores": os.cpu_count(),
-        "seeds": len(SEEDS),
-        "versions": {"Python": platform.python_version()} | {name: version(name) for name in PACKAGES},
+        "versions": {"Python": platform.python_version()} | {name: version(name) for name in MODULES},
     }
 
 
-def main(arguments: list[str] | None = None) -> None:
+def stored(study: str) -> dict[int, pd.DataFrame]:
+    """The stored rows of each job that has some, by the job's place in the study."""
+    jobs, path = STUDIES[study], RESULTS / f"{study}.csv"
+    groups = dict(list(pd.read_csv(path).groupby(list(jobs[0].key)))) if path.exists() else {}
+    return {i: groups[key] for i, job in enumerate(jobs) if (key := tuple(job.key.values())) in groups}
+
+
+def run(study: str, request: Request) -> bool:
+    """Replace the rows of the jobs asked for, and save as they come. False if there were none."""
+    rows = stored(study)
+    jobs = {i: job for i, job in enumerate(STUDIES[study]) if job.solver in request.solvers}
+    jobs = {i: job for i, job in jobs.items() if not (request.missing and i in rows)}
+    started = saved = time.monotonic()
+    results = Parallel(request.processes, return_as="generator")(delayed(job.run)() for job in jobs.values())
+    for done, (i, table) in enumerate(zip(jobs, results, strict=True), 1):
+        rows[i] = table
+        if (now := time.monotonic()) - saved > QUIET_SECONDS or done == len(jobs):
+            save(study, pd.concat(rows[place] for place in sorted(rows)))
+            last = ", ".join(f"{column} {value}" for column, value in jobs[i].key.items())
+            say(f"{study}: {done} of {len(jobs)} after {now - started:.0f} s ({last})")
+            saved = now
+    return bool(jobs)
+
+
+def save(name: str, table: pd.DataFrame) -> None:
+    """Whole or not at all."""
+    draft = RESULTS / f".{name}.csv"
+    table.round({"share": 5, "seconds": 5}).to_csv(draft, index=False, float_format="%.10g", lineterminator="\n")
+    draft.replace(RESULTS / f"{name}.csv")
+
+
+def parse(arguments: list[str] | None) -> Request:
     parser = argparse.ArgumentParser("run_all.sh benchmark", description=__doc__)
-    parser.add_argument("studies", nargs="*", help=f"any of {', '.join(STUDIES)} (default: all), or fronts")
-    names = parser.parse_args(arguments).studies or list(STUDIES)
-    if unknown := [name for name in names if name not in (*STUDIES, "fronts")]:
-        parser.error(f"no study is called {unknown[0]}; choose from {', '.join(STUDIES)}, fronts")
-    if missing := [name for name in PACKAGES if find_spec(name) is None]:
+    choices = [*STUDIES, "fronts", "tables"]
+    parser.add_argument("studies", nargs="*", help=f"any of {', '.join(STUDIES)} (default: all), fronts or tables")
+    parser.add_argument("--solver", action="append", help="run only this one, or ours, and keep the others' rows")
+    parser.add_argument("--missing", action="store_true", help="run only what has no stored rows")
+    parser.add_argument("--jobs", type=int, default=1, help="processes (default: 1)")
+    given = parser.parse_args(arguments)
+    names = given.studies or list(STUDIES)
+    if unknown := [name for name in names if name not in choices]:
+        parser.error(f"no study is called {unknown[0]}; choose from {', '.join(choices)}")
+    if given.jobs < 1:
+        parser.error(f"--jobs must be at least 1, got {given.jobs}")
+    known = {job.solver for name in names for job in STUDIES.get(name, [])}
+    solvers = set(given.solver or known)
+    if unknown := sorted(solvers - known - {"ours"}):
+        parser.error(f"no solver of these studies is called {unknown[0]}; choose from {['ours', *sorted(known)]}")
+    if names != ["tables"] and (missing := [name for name, module in MODULES.items() if not find_spec(module)]):
         parser.error(f"{missing[0]} is not installed; run: python -m pip install -e '.[notebooks,peers]'")
-    for name in sorted(names, key=lambda name: name != "fronts"):  # the others are scored against the fronts
-        started = time.perf_counter()
-        print(f"{name} ...", end=" ", flush=True)
-        table = fronts() if name == "fronts" else STUDIES[name](SEEDS).round({"share": 6, "seconds": 5})
-        table.to_csv(RESULTS / f"{name}.csv", index=False, float_format="%.10g", lineterminator="\n")
-        print(f"{time.perf_counter() - started:.0f} s")
-        if name == "race":  # the one study that measures time
+    if NEEDS_TORCH in solvers and not find_spec("torch"):
+        if given.solver:
+            parser.error(f"{NEEDS_TORCH} needs torch; run: python -m pip install torch")
+        say(f"torch is not installed, so {NEEDS_TORCH} keeps its stored rows")
+        solvers.remove(NEEDS_TORCH)
+    return Request(names, solvers | ({OURS, *VARIANTS} if "ours" in solvers else set()), given.missing, given.jobs)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    request = parse(arguments)
+    if "fronts" in request.studies:  # first, as the studies are scored against them
+        save("fronts", fronts())
+    for name in request.studies:
+        if name in STUDIES and run(name, request) and name == "clock":
             (RESULTS / "hardware.json").write_text(f"{json.dumps(machine(), indent=2)}\n")
-    for page in PAGES:
-        page.write_bytes(filled(page.read_text(encoding="utf-8")).encode())
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ function and target whose expected running time fits that budget.
 import tarfile
 import tempfile
 from collections.abc import Iterable
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -17,7 +18,7 @@ import pandas as pd
 import paretolib as pl
 from paretolib._checks import Array
 
-from .peers import Solver
+from .peers import OURS, SOLVERS, Solver
 
 FUNCTIONS = range(1, 56)
 INSTANCES = range(1, 6)
@@ -25,6 +26,7 @@ DIMENSIONS = (5, 20)
 BUDGETS = (10, 30, 100, 300, 1000)  # evaluations for each variable
 TARGETS = np.logspace(0, -5, 26)
 VIRTUAL_BEST = "2016 virtual best"
+RECORD_INSTANCES = 10
 
 
 def _first_hits(lines: Iterable[str]) -> Array:
@@ -65,20 +67,30 @@ def solved(solve: Solver, function: int, n: int, budget: int, instances: Iterabl
     return int((expected_running_times(first_hits, budget) <= budget).sum())
 
 
-def virtual_best() -> pd.DataFrame:
-    """The record that cocopp ships. It is read from its file, since importing cocopp goes to the internet."""
+def _rows(solver: str, function: int, n: int, instances: int, counts: list[int]) -> pd.DataFrame:
+    run = {"solver": solver, "n": n, "function": function, "instances": instances}
+    return pd.DataFrame(run | {"budget": BUDGETS, "solved": counts})
+
+
+def ours(function: int, n: int) -> pd.DataFrame:
+    """A row for each budget."""
+    return _rows(OURS, function, n, len(INSTANCES), [solved(SOLVERS[OURS], function, n, each * n) for each in BUDGETS])
+
+
+@cache
+def _record() -> dict[str, list[str]]:
+    """The logs that cocopp ships. They are read from its file, since importing cocopp goes to the internet."""
     spec = find_spec("cocopp")
     if spec is None or spec.origin is None:
         raise ModuleNotFoundError("cocopp holds the 2016 record; install the peers extra")
-    rows = []
     with tarfile.open(Path(spec.origin).parent / "refalgs" / "best2016-bbob-biobj.tar.gz") as record:
-        for n in DIMENSIONS:
-            for function in FUNCTIONS:
-                log = record.extractfile(f"best2016-bbob-biobj/bbob-bestalg_f{function:02}_d{n:02}.dat")
-                assert log is not None
-                times = _first_hits(log.read().decode().splitlines())
-                rows += [(VIRTUAL_BEST, n, function, each, (times <= each * n).sum()) for each in BUDGETS]
-    return pd.DataFrame(rows, columns=["solver", "n", "function", "budget", "solved"])
+        logs = ((Path(member.name).name, record.extractfile(member)) for member in record)
+        return {name: log.read().decode().splitlines() for name, log in logs if log and name.endswith(".dat")}
+
+
+def virtual_best(function: int, n: int) -> pd.DataFrame:
+    times = _first_hits(_record()[f"bbob-bestalg_f{function:02}_d{n:02}.dat"])
+    return _rows(VIRTUAL_BEST, function, n, RECORD_INSTANCES, [int((times <= each * n).sum()) for each in BUDGETS])
 
 
 def scores(runs: pd.DataFrame) -> pd.DataFrame:

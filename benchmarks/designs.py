@@ -3,8 +3,8 @@
 Each takes points as rows and returns two objectives to minimise, and constraints that hold where they are at most 0.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -94,10 +94,11 @@ def absorber(x: Array) -> Values:
     return [peak, mass[:, 0] + 1e-3 * stroke], []
 
 
-class Design(NamedTuple):
+@dataclass(frozen=True)
+class Design:
     values: Callable[[Array], Values]
-    lower: list[float]
-    upper: list[float]
+    lower: Sequence[float]
+    upper: Sequence[float]
     integer: tuple[int, ...] = ()
 
     def __call__(self, x: Array) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ from paretolib._checks import Array
 from paretolib.result import Result
 
 from .peers import OURS
-from .studies import LEAST_RACED, TARGET
+from .runs import TARGET
 from .tables import medians
 
 # Okabe and Ito's colours again; the markers differ from those of the paper's methods.
@@ -56,25 +56,6 @@ def stages(result: Result, front: Array, iterations: tuple[int, ...]) -> Figure:
         ax.set_xlabel(result.names[0])
     axes[0].set_ylabel(result.names[1])
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
-    return figure
-
-
-def curves(runs: pd.DataFrame) -> pd.DataFrame:
-    """A race's median share and time at each checkpoint, until half of a solver's runs have ended."""
-    runs = runs[runs.evaluations <= runs.groupby("solver").to_target.transform("median").clip(lower=LEAST_RACED)]
-    return runs.groupby(["solver", "evaluations"], sort=False)[["share", "seconds"]].median().reset_index()
-
-
-def progress(table: pd.DataFrame, against: str, title: str) -> Figure:
-    """The `curves` of a race, against "evaluations" or "seconds"."""
-    figure, ax = canvas(size=(8.5, 4.2))
-    for solver, rows in table.groupby("solver", sort=False):
-        rows = rows[(rows.seconds > 0) & (rows.seconds.diff() != 0)] if against == "seconds" else rows
-        ax.plot(rows[against], _stretched(rows.share), label=solver, ms=5, **STYLES[str(solver)])
-    ax.axhline(_stretched(TARGET), color="0.4", ls=":")
-    ax.set(xscale="log", xlabel="CPU time (s)" if against == "seconds" else against, title=title)
-    _share_axis(ax, "y")
-    figure.legend(loc="outside right upper")
     return figure
 
 

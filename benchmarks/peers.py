@@ -99,11 +99,8 @@ class Archive:
         return f, c
 
 
-def moead(batched: bool, problem: pl.Problem, front: Array, seed: int, budget: int, watch: Watch) -> None:
-    """pygmo's defaults, for its generational MOEA/D, which evaluates in batches, or its classic one, which cannot."""
+def first_population(scaled: Scaled, seed: int) -> Any:
     import pygmo
-
-    scaled = Scaled(problem, front)
 
     class Wrapped:
         def get_bounds(self) -> tuple[Array, Array]:
@@ -118,15 +115,26 @@ def moead(batched: bool, problem: pl.Problem, front: Array, seed: int, budget: i
         def batch_fitness(self, u: Array) -> Array:
             return scaled(u.reshape(-1, scaled.n)).ravel()
 
-    batches = pygmo.bfe(pygmo.member_bfe())
-    population, spent = pygmo.population(Wrapped(), POPULATION, b=batches, seed=seed), POPULATION
+    return pygmo.population(Wrapped(), POPULATION, b=pygmo.bfe(pygmo.member_bfe()), seed=seed)
+
+
+def evolve(population: Any, batched: bool, generations: int, seed: int) -> Any:
+    """pygmo's defaults, for its generational MOEA/D, which evaluates in batches, or its classic one, which cannot."""
+    import pygmo
+
+    search = (pygmo.moead_gen if batched else pygmo.moead)(gen=generations, seed=seed)
+    if batched:
+        search.set_bfe(pygmo.bfe(pygmo.member_bfe()))
+    return pygmo.algorithm(search).evolve(population)
+
+
+def moead(batched: bool, problem: pl.Problem, front: Array, seed: int, budget: int, watch: Watch) -> None:
+    scaled = Scaled(problem, front)
+    population, spent = first_population(scaled, seed), POPULATION
     while not watch(spent, scaled.objectives(population.get_f())) and spent + POPULATION <= budget:
         # Each call sets up the weights afresh, so it runs up to the next 1,000 evaluations and not one generation.
         generations = (min(spent // 1000 * 1000 + 1000, budget) - spent) // POPULATION
-        search = (pygmo.moead_gen if batched else pygmo.moead)(gen=generations, seed=(seed * 1_000_003 + spent) % 2**32)
-        if batched:
-            search.set_bfe(batches)
-        population = pygmo.algorithm(search).evolve(population)
+        population = evolve(population, batched, generations, (seed * 1_000_003 + spent) % 2**32)
         spent = population.problem.get_fevals()
 
 

@@ -116,10 +116,6 @@ def turned(n: int) -> NDArray[np.bool_]:
     return np.random.default_rng(n).permutation(n) < n // 2
 
 
-def whole_variables(task: pl.Problem) -> tuple[int, ...]:
-    return getattr(task._joint, "integer", ())
-
-
 def mirrored(task: pl.Problem) -> pl.Problem:
     """`task` with a random half of its variables running from their upper bound to their lower one.
 
@@ -139,7 +135,7 @@ def problem(name: str) -> pl.Problem:
     if built := network(name):
         return mirrored(built.problem())
     if design := DESIGNS.get(name):
-        return from_joint(design, design.lower, design.upper, maximize=False)
+        return from_joint(design, design.lower, design.upper, maximize=False, integer=design.integer)
     if name in FUNCTIONS:
         limit = (lambda x: ((x - 0.5) ** 2).sum(axis=1) - 0.4**2) if name == "ball" else None
         return pl.Problem(

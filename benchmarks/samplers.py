@@ -3,6 +3,7 @@
 import warnings
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.stats import qmc
@@ -11,7 +12,9 @@ import paretolib as pl
 from paretolib._checks import Array
 
 from .peers import Archive, Finished, Solver, Watch
-from .problems import turned, whole_variables
+from .problems import turned
+
+MOST_CONSTRAINTS = 8  # Optuna's GP fits a process to each. Of a network's 64 it is told the worst, or it takes hours.
 
 
 def optuna_sampler(kind: str, problem: pl.Problem, _: Array, seed: int, budget: int, watch: Watch) -> None:
@@ -19,23 +22,25 @@ def optuna_sampler(kind: str, problem: pl.Problem, _: Array, seed: int, budget: 
     import optuna
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    archive, whole = Archive(problem, budget, watch), whole_variables(problem)
-    space = {
+    archive = Archive(problem, budget, watch)
+    space: dict[str, Any] = {
         name: optuna.distributions.IntDistribution(int(low), int(high))
-        if i in whole
+        if i in problem.integer
         else optuna.distributions.FloatDistribution(low, high)
         for i, (name, low, high) in enumerate(zip(problem.variable_names, problem.lower, problem.upper, strict=True))
     }
     with suppress(Finished), warnings.catch_warnings():
         warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+        warnings.filterwarnings("ignore", "Clip non-finite values")  # truss2d's stress is infinite at a bound
         options = {"deterministic_objective": True} if kind == "GPSampler" else {}
         sampler = getattr(optuna.samplers, kind)(seed=seed, **options)
-        directions = ["maximize" if up else "minimize" for up in problem.maximize]
+        directions: list[Any] = ["maximize" if up else "minimize" for up in problem.maximize]
         study = optuna.create_study(sampler=sampler, directions=directions)
         while True:
             trial = study.ask(space)
             f, c = archive.evaluate(np.array([[trial.params[name] for name in space]], dtype=float))
-            for i, value in enumerate(c[0]):
+            merge = kind == "GPSampler" and c.shape[1] > MOST_CONSTRAINTS
+            for i, value in enumerate(c.max(axis=1) if merge else c[0]):
                 trial.set_constraint(f"c{i}", value)
             study.tell(trial, f[0].tolist())
 

@@ -84,3 +84,8 @@ SETTINGS: dict[str, Solver] = {
     f"SLSQP ({inner} inner, ftol {ftol:g}, {'centre' if centred else 'random'})": partial(slsqp, inner, ftol, centred)
     for inner, ftol, centred in product(range(4), (1e-3, 1e-4), (True, False))
 }
+# Each start is a peer of its own. From the centre nothing is random, so one seed tells all.
+BEST_OF = {
+    "SLSQP": [name for name in SETTINGS if "centre" in name],
+    "SLSQP, random start": [name for name in SETTINGS if "random" in name],
+}

@@ -1,17 +1,17 @@
-"""The benchmark's tables, from the runs of a study. The docs hold those of the committed results."""
+"""The benchmark's tables, from the runs of a study."""
 
-import json
-import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from . import bbob
 from .peers import OURS
-from .problems import DESIGN, RESULTS, STANDARD
-from .studies import TARGET, committed
+from .runs import TARGET
 
 MARGIN = 0.005  # a smaller difference in share counts as level
 TO_TARGET = f"evaluations to {TARGET}"
+NO_SOLVER = "equal powers"  # it knows the network, so it is shown but never named the strongest peer
 
 
 def medians(runs: pd.DataFrame, value: str = "share", how: str = "median") -> pd.DataFrame:
@@ -20,43 +20,99 @@ def medians(runs: pd.DataFrame, value: str = "share", how: str = "median") -> pd
     return table.loc[runs.problem.unique(), runs.solver.unique()].rename_axis(columns=None)
 
 
-def _share(value: float) -> str:
+def by_budget(runs: pd.DataFrame, value: str = "share") -> pd.DataFrame:
+    """A row for each solver and a column for each budget: the median over seeds, then the mean over problems."""
+    each = runs.groupby(["solver", "budget", "problem"])[value].median()
+    return each.groupby(["solver", "budget"]).mean().unstack().loc[runs.solver.unique()]
+
+
+def share(value: float) -> str:
     return "" if np.isnan(value) else f"{value:.3f}"
 
 
-def _count(value: float) -> str:
-    return f"{value:,.0f}" if np.isfinite(value) else "not reached"
+def count(value: float) -> str:
+    return "" if np.isnan(value) else f"{value:,.0f}" if np.isfinite(value) else "not reached"
+
+
+def rough(value: float) -> str:
+    """Two digits."""
+    return f"{float(f'{value:.2g}'):g}" if np.isfinite(value) else ""
 
 
 def verdict(lead: float) -> str:
     return "ahead" if lead > MARGIN else "behind" if lead < -MARGIN else "level"
 
 
+def seeds(runs: pd.DataFrame) -> str:
+    """How many seeds stand behind each solver's figures, in a sentence."""
+    counts = runs.groupby(["solver", "problem"], sort=False).seed.nunique()
+    usual = counts.groupby("solver", sort=False).max()
+    if counts.nunique() == 1:
+        return f"Seeds: {counts.iloc[0]}."
+    groups = [f"{number} for {' / '.join(names.index)}" for number, names in usual.groupby(usual, sort=False)]
+    fewer = {f"{number} on {name}": None for (solver, name), number in counts.items() if number < usual[solver]}
+    return f"Seeds: {'; '.join([*groups, *fewer])}."
+
+
+def budget_table(runs: pd.DataFrame) -> pd.DataFrame:
+    table = by_budget(runs).map(share).rename(columns=count).rename_axis(columns=None)
+    table.insert(0, "seeds", runs.groupby("solver").seed.nunique())
+    return table
+
+
 def race_table(runs: pd.DataFrame) -> pd.DataFrame:
-    by_solver = runs.groupby("solver", sort=False)
-    shares = runs.pivot_table("share", "solver", "evaluations", "median", sort=False)
-    table = shares[[mark for mark in (5000, 20_000) if mark in shares]].map(_share)
-    table.columns = [f"share at {mark:,}" for mark in table.columns]
-    evaluations, seconds = by_solver.to_target.median(), by_solver.seconds_to_target.median()
-    table[TO_TARGET] = evaluations.map(_count)
-    costs = {
-        "evaluations ÷ ours": evaluations / evaluations[OURS],
-        f"seconds to {TARGET}": seconds,
-        "seconds ÷ ours": seconds / seconds[OURS],
+    """One problem's shares, and the evaluations to TARGET in each solver's longest run."""
+    longest = runs[runs.budget == runs.groupby("solver").budget.transform("max")]
+    cost = longest.groupby("solver").to_target.median().drop(NO_SOLVER, errors="ignore")
+    return budget_table(runs).join(cost.map(count).rename(TO_TARGET)).fillna("")
+
+
+def clock_table(runs: pd.DataFrame) -> pd.DataFrame:
+    """The ratio is taken seed by seed, since those runs took turns."""
+    seconds = runs.pivot(index="seed", columns="solver", values="seconds")
+    columns = {
+        TO_TARGET: runs.groupby("solver").to_target.median().map(count),
+        "milliseconds": (1e3 * seconds.median()).map(rough),
+        "time ÷ ours": seconds.div(seconds[OURS], axis=0).median().map(rough),
     }
-    return table.join(pd.DataFrame(costs).map(lambda value: f"{float(f'{value:.2g}'):g}" if np.isfinite(value) else ""))
+    return pd.DataFrame(columns).loc[runs.solver.unique()]
 
 
-def network_table(runs: pd.DataFrame) -> pd.DataFrame:
-    ours = runs[runs.solver == OURS].groupby("problem", sort=False)
-    costs = {"budget": ours.budget.max(), TO_TARGET: ours.to_target.median(), "worst seed": ours.to_target.max()}
-    return pd.DataFrame(costs).map(_count).join(medians(runs).map(_share).add_prefix("share: "))
+def network_costs(runs: pd.DataFrame) -> pd.DataFrame:
+    costs = medians(runs, "to_target").filter(regex="ours|SLSQP")
+    table = costs.map(count)
+    table.insert(1, "our worst seed", medians(runs, "to_target", "max")[OURS].map(count))
+    table["ours ÷ the better SLSQP"] = (costs[OURS] / costs.drop(columns=OURS).min(axis=1)).map(rough)
+    return table
+
+
+def network_shares(runs: pd.DataFrame) -> pd.DataFrame:
+    table = medians(runs).map(share)
+    table.insert(0, "budget", runs.groupby("problem").budget.max().map(count))
+    return table
+
+
+def design_table(runs: pd.DataFrame, budgets: Sequence[int]) -> pd.DataFrame:
+    """A row for each design, with each solver's shares at `budgets` in one cell."""
+    shares = [medians(runs[runs.budget == budget]) for budget in budgets]
+    everywhere = [solver for solver in shares[0] if all(solver in table for table in shares)]
+    cells = pd.concat(shares)[everywhere].map("{:.2f}".format)
+    return cells.groupby("problem", sort=False).agg(" / ".join)
+
+
+def bbob_table(runs: pd.DataFrame) -> pd.DataFrame:
+    rows = {}
+    for n, table in bbob.scores(runs).groupby("n"):
+        ours, best = table.loc[(n, OURS)], table.loc[(n, bbob.VIRTUAL_BEST)]
+        rows[f"{n}, ours"], rows[f"{n}, virtual best"] = ours.map(share), best.map(share)
+        rows[f"{n}, difference"] = (ours - best).map(lambda lead: f"{lead:+.3f}".replace("-", "−"))
+    return pd.DataFrame(rows).T.rename(columns="{:,} n".format).rename_axis(index="variables", columns=None)
 
 
 def suite_table(runs: pd.DataFrame) -> pd.DataFrame:
     shares = medians(runs)
-    table = shares.map(_share)
-    table.insert(1, "our worst seed", medians(runs, how="min")[OURS].map(_share))
+    table = shares.map(share)
+    table.insert(1, "our worst seed", medians(runs, how="min")[OURS].map(share))
     table["against NSGA-II"] = (shares[OURS] - shares["NSGA-II"]).map(verdict)
     table["against the best peer"] = (shares[OURS] - shares.drop(columns=OURS).max(axis=1)).map(verdict)
     return table
@@ -68,10 +124,10 @@ def ablation_table(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def standing(runs: pd.DataFrame) -> str:
-    """Ours against NSGA-II over the problems of a suite, in a sentence."""
-    counts = suite_table(runs)["against NSGA-II"].value_counts()
+    """Ours against the best peer on each problem of a suite, in a sentence."""
+    counts = suite_table(runs)["against the best peer"].value_counts()
     ahead, level, behind = (counts.get(word, 0) for word in ("ahead", "level", "behind"))
-    return f"ahead of NSGA-II on {ahead}, level (within {MARGIN}) on {level} and behind on {behind}"
+    return f"ahead of the best peer on {ahead}, level (within {MARGIN}) on {level} and behind on {behind}"
 
 
 def weak_spots(runs: pd.DataFrame) -> dict[str, list[str]]:
@@ -89,51 +145,11 @@ def losses(runs: pd.DataFrame) -> str:
     return "\n".join(f"- {trouble}: {', '.join(names) or 'none'}." for trouble, names in weak_spots(runs).items())
 
 
-def headline() -> str:
-    race, suite = race_table(committed("race")), committed("standard")
-    ours, first, second = (race.loc[solver] for solver in (OURS, "MOEA/D", "COMO-CMA-ES"))
-    return (
-        f"On the 32-user network it reaches {TARGET} of the true hypervolume in {ours[TO_TARGET]} evaluations. "
-        f"pygmo's MOEA/D needs {first[TO_TARGET]} and {first['seconds ÷ ours']} times the time; "
-        f"COMO-CMA-ES needs {second[TO_TARGET]} and {second['seconds ÷ ours']} times the time. "
-        f"On {len(STANDARD)} standard problems it is {standing(suite[suite.problem.isin(STANDARD)])}. "
-        f"On {committed('held_out').problem.nunique()} problems that played no part in its design it is "
-        f"{standing(committed('held_out'))}."
-    )
-
-
-def hardware() -> str:
-    facts = json.loads((RESULTS / "hardware.json").read_text(encoding="utf-8"))
-    versions = ", ".join(f"{name} {version}" for name, version in facts["versions"].items())
-    return f"Seeds 1 to {facts['seeds']}, on one of {facts['cores']} cores of an {facts['processor']}; {versions}."
-
-
-def sections() -> dict[str, str]:
-    """Every measured figure of docs/adaptive.md and the README, by the name of its place there."""
-    suite = committed("standard")
-    tables = {
-        "race": race_table(committed("race")),
-        "networks": network_table(committed("networks")),
-        "standard": suite_table(suite[suite.problem.isin(STANDARD)]),
-        "design": suite_table(suite[suite.problem.isin(DESIGN)]),
-        "held_out": suite_table(committed("held_out")),
-        "ablation": ablation_table(committed("ablation")).map(_share),
-        "units": medians(committed("units")).map(_share),
-    }
-    texts = {
-        "hardware": hardware(),
-        "headline": headline(),
-        "losses": losses(pd.concat([suite, committed("held_out")])),
-    }
-    return texts | {name: markdown(table) for name, table in tables.items()}
-
-
-def filled(page: str) -> str:
-    """`page` with the committed results between each <!-- NAME --> and the next <!-- end -->."""
-    texts = sections()
-    return re.sub(
-        r"(?s)<!-- (\w+) -->.*?<!-- end -->", lambda m: f"<!-- {m[1]} -->\n{texts[m[1]]}\n\n<!-- end -->", page
-    )
+def duel(runs: pd.DataFrame, budget: int) -> tuple[float, str, float]:
+    """Our share at `budget`, the strongest peer there, and its share."""
+    shares = by_budget(runs)[budget].dropna().drop(NO_SOLVER, errors="ignore")
+    peer = str(shares.drop(OURS).idxmax())
+    return shares[OURS], peer, shares[peer]
 
 
 def markdown(table: pd.DataFrame) -> str:

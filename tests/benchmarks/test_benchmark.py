@@ -8,35 +8,12 @@ import pytest
 
 import paretolib as pl
 from benchmarks import __main__ as command
-from benchmarks import studies, tables
+from benchmarks import runs, tables
 from benchmarks.peers import OURS, SOLVERS, Scaled
 from benchmarks.problems import DESIGN, HELD_OUT, STANDARD, closed_form, problem, reference
 from benchmarks.variants import ABLATIONS, UNITS
 
 PACKAGES = {"MOEA/D": "pygmo", "MOEA/D, unbatched": "pygmo", "COMO-CMA-ES": "comocma"}
-
-
-def test_the_docs_hold_the_committed_results():
-    page = "".join(path.read_text(encoding="utf-8") for path in command.PAGES)
-    assert all(f"<!-- {name} -->" in page for name in tables.sections())
-    assert page == tables.filled(page)
-
-
-@pytest.mark.parametrize("study", studies.STUDIES)
-def test_no_seed_is_left_out_of_the_committed_results(study):
-    runs = studies.committed(study)
-    seeds = runs.groupby(["solver", "evaluations" if study == "race" else "problem"]).seed.agg(list)
-    assert all(found == list(command.SEEDS) for found in seeds)
-    assert runs.share.max() < 1.005  # more would mean that a reference front is not the best
-
-
-def test_the_committed_results_meet_the_claims():
-    networks, standard = studies.committed("networks"), tables.medians(studies.committed("standard")).loc[[*STANDARD]]
-    assert tables.medians(networks, "to_target")[OURS].le(pd.Series(studies.NETWORKS)).all()
-    assert (standard[OURS] - standard["NSGA-II"]).min() > -tables.MARGIN
-    cost = studies.committed("race").groupby("solver").to_target.median()
-    assert cost.drop(OURS).min() > 4 * cost[OURS]
-    assert set(cost.index[cost > 50_000]) == {"EMRP", "NSGA-II", "SMS-EMOA"}  # as the README says
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -88,27 +65,18 @@ def test_a_formula_is_the_front_of_the_known_best_points(name, best):
 
 
 def test_each_ablation_changes_the_run_and_other_units_do_not():
-    shares = studies.compare({"tnk": 1000}, [OURS, *ABLATIONS], [1]).set_index("solver").share
+    shares = runs.compare({"tnk": 1000}, [OURS, *ABLATIONS], [1]).set_index("solver").share
     assert shares.is_unique
-    assert studies.compare({"bnh": 1000}, list(UNITS), [1]).share.min() > 0.99
-
-
-def test_a_race_reports_each_checkpoint_and_when_the_target_fell():
-    runs = studies.race([OURS, "EMRP"], [1], 3000)
-    ours, theirs = runs[runs.solver == OURS], runs[runs.solver == "EMRP"]
-    assert list(ours.share >= studies.TARGET) == list(ours.evaluations >= ours.to_target)
-    assert ours.seconds.is_monotonic_increasing
-    assert (theirs.to_target == np.inf).all()
-    assert tables.race_table(runs).loc["EMRP", tables.TO_TARGET] == "not reached"
+    assert runs.compare({"bnh": 1000}, list(UNITS), [1]).share.min() > 0.99
 
 
 def test_a_loss_is_reported_by_its_kind():
     ours = {"fine": [0.99] * 3, "beaten": [0.96] * 3, "hard": [0.6] * 3, "unlucky": [0.99, 0.99, 0.5]}
     peer = {"fine": 0.992, "beaten": 0.99, "hard": 0.1, "unlucky": 0.9}
     rows = [(name, OURS, share) for name in ours for share in ours[name]] + [(n, "NSGA-II", peer[n]) for n in peer]
-    runs = pd.DataFrame(rows, columns=["problem", "solver", "share"])
-    assert list(tables.weak_spots(runs).values()) == [["beaten"], ["hard"], ["unlucky"]]
-    assert tables.standing(runs) == "ahead of NSGA-II on 2, level (within 0.005) on 1 and behind on 1"
+    found = pd.DataFrame(rows, columns=["problem", "solver", "share"])
+    assert list(tables.weak_spots(found).values()) == [["beaten"], ["hard"], ["unlucky"]]
+    assert tables.standing(found) == "ahead of the best peer on 2, level (within 0.005) on 1 and behind on 1"
 
 
 def test_an_unknown_name_is_refused(capsys):

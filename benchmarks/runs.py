@@ -1,0 +1,76 @@
+"""Run a solver on a problem, and score it by hypervolume share."""
+
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+
+import paretolib as pl
+from paretolib._checks import Array
+
+from . import variants
+from .peers import OURS, SOLVERS
+from .problems import problem, reference
+from .samplers import SAMPLERS
+from .sqp import BEST_OF, SETTINGS
+
+TARGET = 0.99
+WARM_UP = 15  # evaluations; enough for a surrogate to be fitted
+SMALL_ABLATIONS = getattr(variants, "SMALL_ABLATIONS", {})
+VARIANTS = variants.ABLATIONS | SMALL_ABLATIONS | variants.UNITS
+EVERY = SOLVERS | SAMPLERS | SETTINGS | VARIANTS
+# These plan by their budget, so each budget gets a run of its own. Of the others, one run is read at every budget.
+PLANNERS = {OURS, "EMRP", "Latin hypercube", "equal powers", *VARIANTS}
+
+
+@cache
+def warm_up(solver: str) -> None:
+    """A short run, so that no import is on the clock."""
+    EVERY[solver](problem("bnh"), reference("bnh"), 0, WARM_UP, lambda *_: False)
+
+
+def trace(name: str, solver: str, seed: int, budget: int) -> pd.DataFrame:
+    """The share and the solver's CPU time after each generation; scoring is off the clock."""
+    warm_up(solver)
+    task, front = problem(name), reference(name)
+    rows, started = [(0, 0.0, 0.0)], time.thread_time()
+
+    def watch(evaluations: int, objectives: Array) -> bool:
+        nonlocal started
+        now = time.thread_time()
+        if evaluations <= budget:
+            rows.append((evaluations, pl.hypervolume_share(objectives, front, maximize=task.maximize), now - started))
+        started += time.thread_time() - now
+        return False
+
+    EVERY[solver](task, front, seed, budget, watch)
+    return pd.DataFrame(rows, columns=["evaluations", "share", "seconds"])
+
+
+def read(path: pd.DataFrame, budgets: Sequence[int]) -> pd.DataFrame:
+    """A `trace` at each budget, with the evaluations that it took to reach TARGET (inf if it had not by then)."""
+    rows = path.iloc[path.evaluations.searchsorted(budgets, side="right") - 1]
+    reached = path.evaluations[path.share >= TARGET].min()
+    to_target = [float(reached) if reached <= budget else np.inf for budget in budgets]
+    return rows.assign(budget=budgets, to_target=to_target)[["budget", "share", "to_target", "seconds"]]
+
+
+def scored(name: str, solver: str, seed: int, budgets: Sequence[int]) -> pd.DataFrame:
+    """A row for each budget. SLSQP gets the best figure of all its settings, and pays for that one run alone."""
+    if solver in BEST_OF:
+        tried = pd.concat(read(trace(name, setting, seed, max(budgets)), budgets) for setting in BEST_OF[solver])
+        rows = tried.groupby("budget", as_index=False).agg({"share": "max", "to_target": "min", "seconds": "min"})
+    elif solver in PLANNERS:
+        rows = pd.concat(read(trace(name, solver, seed, budget), [budget]) for budget in budgets)
+    else:
+        rows = read(trace(name, solver, seed, max(budgets)), budgets)
+    return rows.assign(problem=name, solver=solver, seed=seed)[["problem", "solver", "seed", *rows.columns]]
+
+
+def compare(budgets: Mapping[str, int], solvers: Sequence[str], seeds: Iterable[int], jobs: int = 1) -> pd.DataFrame:
+    """A row for each problem, solver and seed, at the budget given for that problem."""
+    runs = [(name, solver, seed, [budget]) for seed in seeds for name, budget in budgets.items() for solver in solvers]
+    return pd.concat(Parallel(jobs)(delayed(scored)(*run) for run in runs), ignore_index=True)
