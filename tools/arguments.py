@@ -18,13 +18,22 @@ COMMANDS = {
     "paper": "the same for notebooks 00 to 06: Figs. 1 to 10 and Table I",
     "test": "run the checks, or only the stages named",
     "lab": "open JupyterLab; further options go to it",
-    "site": "export the notebooks and a gallery as HTML into site/",
+    "site": "build site/: the pages, and the notebooks that run in a browser",
+    "serve": "serve site/ on this computer, or with --room to a class",
     "refresh": "renew the outputs in the committed notebooks",
     "speed": "measure the speed and memory targets",
     "benchmark": "the full benchmark of adaptive_emrp and its peers",
     "ledger": "every run behind the ledger, under every reading of the paper",
 }
-STAGES = ("lint", "unit", "system", "notebooks", "browser")
+STAGES = ("lint", "unit", "system", "notebooks", "browser", "lite")
+PORT = 8000  # a browser keeps a student's edits by address and port, so it is the same each time
+TAKEN_BY = {
+    "set": ("all", "paper"),
+    "out": ("all", "paper", "site", "serve"),
+    "only": ("all", "paper", "refresh"),
+    "room": ("serve",),
+    "port": ("serve",),
+}
 STAND_INS = ("paper", "crowded")
 FILES = ("network", "gain", "network_file")
 LEAST = {"seed": 0, "weights": 2, "seeds": 2, "side_seeds": 2}  # any other whole number must be at least 1
@@ -44,6 +53,10 @@ def parse(words: list[str]) -> argparse.Namespace:
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="a notebook parameter")
     parser.add_argument("--out", type=Path, metavar="DIR", help="where to write, instead of figures/ or site/")
     parser.add_argument("--only", nargs="+", default=[], metavar="NN", help="only the notebooks with these numbers")
+    parser.add_argument(
+        "--room", action="store_const", const=True, help="for serve: let other computers on the network in"
+    )
+    parser.add_argument("--port", type=int, metavar="N", help=f"for serve: instead of {PORT}; 0 takes any free one")
     passes_on = words[:1] in (["lab"], ["benchmark"], ["ledger"])
     request = parser.parse_args(words[:1] if passes_on else words)
     request.rest = words[1:] if passes_on else []
@@ -56,14 +69,16 @@ def parse(words: list[str]) -> argparse.Namespace:
 
 def _complete(request: argparse.Namespace) -> None:
     command = request.command
-    takes = {"set": ("all", "paper"), "out": ("all", "paper", "site"), "only": ("all", "paper", "refresh")}
-    for option, commands in takes.items():
-        if getattr(request, option) and command not in commands:
+    for option, commands in TAKEN_BY.items():
+        if getattr(request, option) not in (None, []) and command not in commands:
             raise ValueError(f"--{option} goes with {', '.join(commands)}, not with {command}")
     for stage in request.stages:
         if command != "test" or stage not in STAGES:
             raise ValueError(f"unexpected {stage!r}; only test takes stages, which are {', '.join(STAGES)}")
-    request.out = (request.out or (ROOT / "site" if command == "site" else FIGURES)).expanduser().resolve()
+    request.port = PORT if request.port is None else request.port
+    if not 0 <= request.port <= 65535:
+        raise ValueError(f"--port must be from 0 to 65535, got {request.port}")
+    request.out = (request.out or (ROOT / "site" if command in ("site", "serve") else FIGURES)).expanduser().resolve()
     if not (nearest := next(path for path in (request.out, *request.out.parents) if path.exists())).is_dir():
         raise ValueError(f"--out needs a folder, but {nearest} is a file")
     notebooks = {path.name[:2]: path for path in all_notebooks() if command != "paper" or path.name < "07"}

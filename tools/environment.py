@@ -48,7 +48,10 @@ def variables() -> dict[str, str]:
     """This checkout first on the import path, and one BLAS thread: the matrices are small, and the sums repeatable."""
     path = os.pathsep.join(filter(None, [str(ROOT), str(NOTEBOOKS), os.environ.get("PYTHONPATH")]))
     threads = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-    return {**threads, **os.environ, "PYTHONPATH": path}
+    found = {**threads, **os.environ, "PYTHONPATH": path}
+    if pyodide := found.get("PYODIDE_DIR"):  # the checks run in the checkout, not in the caller's folder
+        found["PYODIDE_DIR"] = str(Path(pyodide).expanduser().resolve())
+    return found
 
 
 def _stamp(extras: tuple[str, ...]) -> Path:

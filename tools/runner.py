@@ -7,9 +7,12 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
+from pathlib import Path
 
 from . import ROOT, arguments
 from .execute import NotebookError, make_figures, own_kernel, refresh
+from .website import SiteError
 
 NBVAL = ["--nbval", "--nbval-current-env", "--nbval-cell-timeout=900"]
 TWO_AT_ONCE = ["-n", "2", "--dist", "loadfile"]
@@ -20,6 +23,7 @@ CHECKS = {
     "system": [["pytest", "-q", "-m", "system", *TWO_AT_ONCE]],
     "notebooks": [["pytest", "-q", *NBVAL, *TWO_AT_ONCE, *map(str, arguments.all_notebooks())]],
     "browser": [["pytest", "-q", "-m", "browser"]],
+    "lite": [["pytest", "-q", "-s", "-m", "lite", "tests/tools"]],  # -s: it prints what it measures
 }
 
 
@@ -28,7 +32,7 @@ def main(words: list[str]) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return run(request)
-    except (NotebookError, OSError) as error:
+    except (NotebookError, SiteError, OSError) as error:
         print(f"run_all.sh: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
@@ -46,9 +50,9 @@ def run(request: argparse.Namespace) -> int:
         case "refresh":
             refresh(request.notebooks)
         case "site":
-            from .site import export
-
-            print(f"Open {export(request.out)}")
+            print(f"Open {build_site(request.out)}, or start ./run_all.sh serve to run the notebooks too.")
+        case "serve":
+            serve(request.out, request.port, room=bool(request.room))
         case "test":
             return test(request.stages or list(arguments.STAGES))
         case "lab":
@@ -68,6 +72,28 @@ def network_fault(request: argparse.Namespace) -> str:
             wanted.append([values["network"], sizes, values["gain"], values["overrides"]])
     check = subprocess.run([sys.executable, "-m", "companion.networks", json.dumps(wanted)], stderr=subprocess.PIPE)
     return check.stderr.decode(errors="replace").strip() if check.returncode else ""
+
+
+def build_site(folder: Path) -> Path:
+    from .website import lite, pages, pyodide  # here, as they would delay every other command
+
+    print(f"Building {folder}", flush=True)
+    lite.build(folder, pyodide.folder())
+    return pages.export(folder)
+
+
+def serve(folder: Path, port: int, *, room: bool) -> None:
+    """A site that is there is built again only with PYODIDE_DIR, so that it never loses its Pyodide before a class."""
+    from .website import lite, pyodide, server
+
+    if pyodide.folder() or not lite.is_built(folder):
+        build_site(folder)
+    if lite.carries_pyodide(folder):
+        print("The site carries its own Python, and needs no internet.")
+    else:
+        print("Each browser will fetch Python from the internet. For a room without it, see docs/browser.md.")
+    with suppress(KeyboardInterrupt):
+        server.serve(folder, port, room=room)
 
 
 def test(stages: list[str]) -> int:

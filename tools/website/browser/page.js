@@ -1,0 +1,92 @@
+// What the site adds to JupyterLite's page for one notebook: a bar that says what is going on, running on arrival,
+// links that lead to the site's pages, and buttons to download and to reset. The playground is the same page.
+
+const SITE = new URL("..", document.currentScript.src);
+const LIVE = JSON.parse(document.currentScript.dataset.live); // the notebooks that run in a browser
+const PANELS = document.body.dataset.panels; // on the playground's page: the notebook that it shows
+const query = new URLSearchParams(location.search);
+const path = PANELS ?? query.get("path") ?? "";
+const PATIENCE_S = 90;
+
+const pageOf = (file) => new URL(file.replace(/\.(ipynb|md|py)(?=#|$)/, ".html"), SITE);
+const liveOf = (file) => new URL(`lite/notebooks/index.html?path=${file}&run`, SITE);
+
+const bar = document.createElement("div");
+bar.id = "paretolib-bar";
+bar.innerHTML = `<a href="${pageOf(LIVE.includes(path) && !PANELS ? path : "index.html")}">paretolib</a>
+  <span role="status"></span>`;
+document.body.append(bar);
+
+function say(state, words) {
+  document.body.dataset.state = state;
+  bar.querySelector("[role=status]").textContent = words;
+}
+
+function addButton(label, action) {
+  bar.append(Object.assign(document.createElement("button"), { textContent: label, onclick: action }));
+}
+
+async function until(found) {
+  while (!found()) await new Promise((resolve) => setTimeout(resolve, 100));
+  return found();
+}
+
+// Jupyter would look for a link's target among the student's files, where the docs and notebooks 07 and 08 are not.
+// The build gives each such link its target as a title, since Jupyter rewrites the address.
+function followLink(event) {
+  const link = event.target.closest?.(".jp-RenderedMarkdown a[title]");
+  if (!link || link.origin !== location.origin) return;
+  event.preventDefault();
+  event.stopPropagation();
+  window.open(LIVE.includes(link.title) && !PANELS ? liveOf(link.title) : pageOf(link.title));
+}
+
+async function reset(app, panel) {
+  if (!confirm("Discard your changes to this notebook, and start again from the site's copy?")) return;
+  panel.context.model.dirty = false; // or it would be saved again
+  await app.serviceManager.contents.delete(path);
+  location.replace(liveOf(path));
+}
+
+async function download(app, panel) {
+  await panel.context.save();
+  await app.commands.execute("docmanager:download");
+}
+
+async function main() {
+  if (location.protocol === "file:") {
+    return say("failed", "This page needs a server. Start one with ./run_all.sh serve, and open the link it prints.");
+  }
+  const run = PANELS || query.has("run");
+  if (query.has("run")) history.replaceState(null, "", location.href.replace(/&run=?/, "")); // a reload runs nothing
+  say("loading", "Loading Python. The first visit downloads about 30 MB.");
+  const slow = () => say("loading", "Still loading Python. If nothing changes, check the connection and reload.");
+  const timer = setTimeout(slow, PATIENCE_S * 1000);
+  window.addEventListener("click", followLink, true);
+
+  const app = await until(() => window.jupyterapp);
+  await app.restored;
+  if (PANELS) await app.commands.execute("docmanager:open", { path, factory: "Notebook", options: { ref: "_noref" } });
+  const panel = await until(() => app.shell.currentWidget?.sessionContext && app.shell.currentWidget);
+  await panel.context.ready;
+  if (PANELS) {
+    for (const kind of ["dblclick", "contextmenu", "beforeunload"]) {
+      window.addEventListener(kind, (event) => event.stopImmediatePropagation(), true); // nothing to edit or to lose
+    }
+  } else {
+    addButton("Download", () => download(app, panel));
+    if (LIVE.includes(path)) addButton("Reset", () => reset(app, panel));
+  }
+  await panel.sessionContext.ready;
+  const kernel = await until(() => panel.sessionContext.session?.kernel);
+  await kernel.requestExecute({ code: "", silent: true, store_history: false }).done;
+  clearTimeout(timer);
+  if (!run) return say("ready", "Python is ready. Choose Run > Run All Cells.");
+
+  say("running", PANELS ? "Drawing the panels." : "Running the notebook.");
+  await app.commands.execute("notebook:run-all-cells");
+  if (panel.node.querySelector("[data-mime-type='application/vnd.jupyter.error']")) return say("failed", "A cell failed.");
+  say("ready", PANELS ? "" : "Your edits are kept in this browser.");
+}
+
+main().catch((error) => say("failed", `Python could not start (${error}). Check the connection and reload.`));

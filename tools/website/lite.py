@@ -1,0 +1,140 @@
+"""The notebooks as they run in a browser: JupyterLite with the Pyodide kernel, in the site's folder lite/."""
+
+import hashlib
+import json
+import os
+import posixpath
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from .. import ROOT
+from ..arguments import all_notebooks
+from ..files import write
+from . import SiteError, pyodide, wheels
+
+FOLDER = "lite"
+PAGES_ONLY = ("07", "08")  # they need hours of stored runs, and packages that have no build for a browser
+PLAYGROUND = "10_playground.ipynb"
+BROWSER = Path(__file__).parent / "browser"
+KERNEL = "@jupyterlite/pyodide-kernel-extension"
+FROM_KERNEL = "../../../../"  # from the kernel's script, in extensions/KERNEL/static/, up to lite/
+LOCAL_LINK = re.compile(r"(?<![!\w])\[([^][]+)]\((?![a-z]+:|#)([^)\s]+)\)")
+SETTINGS = {
+    "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 1},  # seconds, so that edits survive a reload
+    "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none", "codeCellConfig": {"lineWrap": True}},
+    "@jupyter-notebook/notebook-extension:scroll-output": {"autoScrollOutputs": False},
+}
+
+
+def notebooks() -> list[Path]:
+    return [path for path in all_notebooks() if path.name[:2] not in PAGES_ONLY]
+
+
+def address(notebook: Path) -> str:
+    """Where a notebook opens and runs, from the top of the site."""
+    return f"{FOLDER}/notebooks/index.html?path=notebooks/{notebook.name}&run"
+
+
+def carries_pyodide(site: Path) -> bool:
+    return (site / FOLDER / "pyodide" / pyodide.LOCK).exists()
+
+
+def is_built(site: Path) -> bool:
+    return (site / FOLDER / "paretolib.js").exists()
+
+
+def build(site: Path, distribution: Path | None) -> None:
+    """Replace the site's lite/, once the new one is complete. With no distribution, it loads the official Pyodide."""
+    target = site / FOLDER
+    if target.exists() and not is_built(site):
+        raise SiteError(f"{target} is in the way, and is not from an earlier build; move it or choose another --out")
+    carried = {f"pyodide/{name}": data for name, data in pyodide.files(distribution).items()} if distribution else {}
+    # The folder is named for a wheel's content, so that no browser keeps an old one after the site is renewed.
+    ours = {f"wheels/{hashlib.sha256(data).hexdigest()[:12]}/{name}": data for name, data in wheels.build().items()}
+    site.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=site, prefix=".draft-") as folder:
+        work, built = Path(folder), Path(folder, FOLDER)
+        for name, data in contents().items():
+            write(work / "files" / name, data)
+        write(work / "overrides.json", json.dumps(SETTINGS).encode())
+        write(work / "jupyter-lite.json", json.dumps(_configuration(list(ours), bool(carried))).encode())
+        _jupyterlite(work)
+        for name, data in (carried | ours | _pages(built)).items():
+            write(built / name, data)
+        if target.exists():
+            shutil.rmtree(target)
+        built.rename(target)
+
+
+def contents() -> dict[str, bytes]:
+    """What a student finds in the file browser, laid out as in a checkout."""
+    files = {f"examples/{path.name}": path.read_bytes() for path in ROOT.glob("examples/*.*")}
+    for path in notebooks():
+        text = nbformat.writes(for_browser(path))
+        files[f"notebooks/{path.name}"] = text.encode()
+        files |= {name: (ROOT / name).read_bytes() for name in re.findall(r"!\[[^]]*]\(\.\./([^)]+)\)", text)}
+    return files
+
+
+def for_browser(path: Path) -> Any:
+    """The notebook without outputs, so that all that a student sees was computed on their own machine."""
+    notebook = nbformat.read(path, as_version=4)
+    notebook.metadata.kernelspec = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+        else:
+            cell.source = LOCAL_LINK.sub(_titled, cell.source)
+    return notebook
+
+
+def _titled(link: re.Match[str]) -> str:
+    """The link with its target, from the top of the site, as its title. That is where browser/page.js takes it."""
+    target = posixpath.normpath(f"notebooks/{link[2]}")
+    return f'[{link[1]}]({link[2]} "{target}")'
+
+
+def _configuration(our_wheels: list[str], carried: bool) -> dict[str, Any]:
+    options = {
+        "packages": [*pyodide.AT_START, *(FROM_KERNEL + name for name in our_wheels)],
+        "env": {"FETCH_ON_IMPORT": " ".join(pyodide.ON_IMPORT)},
+    }
+    kernel: dict[str, Any] = {"loadPyodideOptions": options}
+    if carried:
+        kernel |= {"pyodideUrl": "./pyodide/pyodide.mjs", "disablePyPIFallback": True}
+    data = {"appName": "paretolib", "exposeAppInBrowser": True, "litePluginSettings": {f"{KERNEL}:kernel": kernel}}
+    return {"jupyter-lite-schema-version": 0, "jupyter-config-data": data}
+
+
+def _jupyterlite(work: Path) -> None:
+    command = [sys.executable, "-m", "jupyterlite_core", "build", f"--output-dir={FOLDER}", "--no-sourcemaps"]
+    variables = {name: value for name, value in os.environ.items() if not name.startswith("JUPYTERLITE_")}
+    run = subprocess.run(command, cwd=work, env=variables, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    if run.returncode:
+        raise SiteError(f"JupyterLite could not build the notebooks:\n{run.stdout.decode(errors='replace')[-3000:]}")
+
+
+def _pages(built: Path) -> dict[str, bytes]:
+    """JupyterLite's page for one notebook with our script added, and a copy of it that becomes the playground."""
+    names = json.dumps([f"notebooks/{path.name}" for path in notebooks()])
+    ours = f"<link rel='stylesheet' href='../paretolib.css'><script defer src='../paretolib.js' data-live='{names}'>"
+    page = (built / "notebooks/index.html").read_text(encoding="utf-8").replace("</head>", f"{ours}</script></head>")
+    playground = json.loads((built / "notebooks/jupyter-lite.json").read_bytes())
+    # It stores nothing, so it neither shows nor overwrites a student's edits to the playground's notebook.
+    stores = (f"{kind}StorageDrivers" for kind in ("contents", "settings", "workspaces"))
+    playground["jupyter-config-data"] |= dict.fromkeys(stores, ("memoryStorageDriver",))
+    playground["jupyter-config-data"] |= {"enableMemoryStorage": True, "faviconUrl": "../notebooks/favicon.ico"}
+    return {
+        "notebooks/index.html": page.encode(),
+        "playground/index.html": page.replace("<body", f'<body data-panels="notebooks/{PLAYGROUND}"').encode(),
+        "playground/jupyter-lite.json": json.dumps(playground).encode(),
+        "playground/jupyter-lite.ipynb": (built / "notebooks/jupyter-lite.ipynb").read_bytes(),
+        **{f"paretolib.{kind}": (BROWSER / f"page.{kind}").read_bytes() for kind in ("js", "css")},
+    }
