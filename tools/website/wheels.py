@@ -1,4 +1,4 @@
-"""The wheels that a browser needs and Pyodide lacks. They are packed from what is here, so the build needs no network."""
+"""The wheels that a browser needs and Pyodide lacks, packed from what is here so that the build needs no network."""
 
 import io
 import zipfile

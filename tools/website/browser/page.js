@@ -65,7 +65,7 @@ async function main() {
   window.addEventListener("click", followLink, true);
 
   const app = await until(() => window.jupyterapp);
-  await app.restored;
+  await app.started;
   if (PANELS) await app.commands.execute("docmanager:open", { path, factory: "Notebook", options: { ref: "_noref" } });
   const panel = await until(() => app.shell.currentWidget?.sessionContext && app.shell.currentWidget);
   await panel.context.ready;
