@@ -1,0 +1,159 @@
+"""The checks accept the solutions, tell typical wrong answers apart, and never give the answer or a traceback."""
+
+import ast
+import itertools
+import re
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pytest
+
+import paretolib as pl
+from companion import exercises, plain, toys
+
+NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
+LESSONS = [nbformat.read(path, as_version=4).cells for path in sorted(NOTEBOOKS.glob("0[1-6]_*.ipynb"))]
+SOLUTIONS = "\n".join(
+    c.source for c in nbformat.read(NOTEBOOKS / "11_solutions.ipynb", 4).cells if c.cell_type == "code"
+)
+NAMES = [name.removeprefix("check_") for name in exercises.__all__ if name != "check_step"]
+SOLVERS = (pl.emrp, pl.eorp, pl.ws_pso, pl.ws_hc)
+
+
+def solution(name):
+    (definition,) = (node for node in ast.parse(SOLUTIONS).body if getattr(node, "name", "") == name)
+    scope = {"np": np, "pl": pl, "itertools": itertools, "dominates": plain.dominates, "solvers": SOLVERS}
+    exec(ast.unparse(definition), scope)
+    return scope[name]
+
+
+@pytest.fixture
+def feedback(capsys):
+    def rejected(name, answer):
+        assert getattr(exercises, f"check_{name}")(answer) is False
+        return " ".join(capsys.readouterr().out.split())
+
+    return rejected
+
+
+def test_every_exercise_has_a_starter_and_every_blank_has_its_check():
+    blanks = []
+    for cells in LESSONS:
+        first = next(i for i, cell in enumerate(cells) if "## Exercises" in cell.source)
+        asked = [i for i in range(first, len(cells)) if re.search(r"^\*\*\d\. ", cells[i].source, re.MULTILINE)]
+        assert len(asked) == 3
+        for task, starter in ((cells[i], cells[i + 1]) for i in asked):
+            assert starter.cell_type == "code"
+            if "Predict, then run" not in task.source:
+                (name,) = re.findall(r"def (\w+)\(.*\):\n    return None  # your code here", starter.source)
+                assert f"if exercises.check_{name}({name}):" in starter.source
+                blanks.append(name)
+    assert sorted(blanks) == sorted(NAMES)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_solution_passes_and_its_notebook_stops_if_it_does_not(name):
+    assert getattr(exercises, f"check_{name}")(solution(name)) is True
+    assert f"\nassert exercises.check_{name}({name})" in SOLUTIONS
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_no_answer_ends_in_a_traceback(name, feedback):
+    assert "returns None" in feedback(name, lambda *_: None)
+    assert "ZeroDivisionError" in feedback(name, lambda *_: 1 / 0)
+    assert "without calling it" in feedback(name, 3.0)
+    assert "TypeError" in feedback(name, lambda: 0)
+    for nonsense in ("text", [[1], [1, 2]], np.zeros((3, 3, 3)), np.nan, {}, []):
+        assert feedback(name, lambda *_, nonsense=nonsense: nonsense).startswith("Not yet")
+
+
+def step_by(score, only_dominating=True):
+    def step(objectives, x, tried):
+        gains = objectives(tried) - objectives(x)
+        allowed = (gains >= 0).all(axis=1) | (not only_dominating)
+        return tried[allowed][score(gains[allowed], objectives(x)).argmax()] if allowed.any() else x
+
+    return step
+
+
+def apart(points, targets):
+    return np.linalg.norm(points[:, None] - targets, axis=2)
+
+
+def share(snapshot, front):
+    return pl.hypervolume_share(snapshot.objectives, front)
+
+
+def shortfalls(values, weight, ideal):
+    return (ideal - values) * [weight, 1 - weight]
+
+
+WRONG = [
+    ("fair_step", plain.walk, "largest sum"),
+    ("fair_step", step_by(lambda gains, _: gains.max(axis=1)), "larger of its two"),
+    ("fair_step", step_by(lambda gains, here: (gains + here).min(axis=1)), "neighbours' values"),
+    ("fair_step", step_by(lambda gains, _: -gains.min(axis=1)), "another does better"),
+    ("fair_step", step_by(lambda gains, _: gains.min(axis=1), only_dominating=False), "does not dominate"),
+    ("fair_step", lambda _f, x, _tried: x, "does not move"),
+    ("fair_step", lambda f, _x, tried: f(tried[0]), "not its values"),
+    ("fair_step", lambda _f, _x, tried: tried[:1], "shape (1, 2)"),
+    ("fair_step", lambda f, x, _tried: f(x).min(axis=1), "x[None]"),
+    ("fair_step", lambda f, x, _tried: f(x)[:, 0], "x[None]"),
+    ("distance_left", lambda p, s: apart(p, s).min(), "best point's"),
+    ("distance_left", lambda p, s: apart(p, s).max(), "not the furthest"),
+    ("distance_left", lambda p, s: apart(s, p).min(axis=1).max(), "other way"),
+    ("distance_left", lambda p, s: apart(p, s).min(axis=1).mean(), "average"),
+    ("distance_left", lambda p, s: (apart(p, s) ** 2).min(axis=1).max(), "square"),
+    ("distance_left", lambda p, s: apart(p, s).min(axis=1), "one number"),
+    ("first_failure", lambda build: solution("first_failure")(build) - 1, "last size"),
+    ("first_failure", lambda _build: 96, "that you are given"),
+    ("first_failure", lambda build: next(k for k in itertools.count(1, 100) if not build(k)), "least_powers"),
+    ("power_update", lambda p, sinr, db: p * db / sinr, "in decibels"),
+    ("power_update", lambda p, sinr, db: p * 10 ** (db / 20) / sinr, "not twenty"),
+    ("power_update", lambda p, sinr, db: p * sinr / 10 ** (db / 10), "turns up"),
+    ("power_update", lambda p, sinr, db: np.multiply(p, 10 ** (db / 10) / sinr, out=p), "changes an array"),
+    ("own_score", lambda points: pl.hypervolume(points, (0, 0)), "from (0, 0)"),
+    ("own_score", lambda points: pl.hypervolume(points, [points.min()] * 2), "each objective"),
+    ("losses", lambda p, r: [pl.hypervolume(np.delete(p, i, 0), r) for i in range(len(p))], "remain"),
+    ("losses", lambda p, r: np.diff(p[:, 0], prepend=r[0]) * (p[:, 1] - r[1]), "strips"),
+    ("losses", lambda p, _r: solution("losses")(p, (0, 0)), "R that you are given"),
+    ("range_scales", lambda front: front.max(axis=0), "highest values"),
+    ("range_scales", lambda front: np.ptp(front), "a single number"),
+    ("range_scales", lambda front: abs(front[-1] - front[0]), "lowest value to its highest"),
+    ("chebyshev", lambda *given: shortfalls(*given).max(axis=1), "lower score"),
+    ("chebyshev", lambda *given: -shortfalls(*given).sum(axis=1), "weighted sum again"),
+    ("chebyshev", lambda *given: -shortfalls(*given).max(), "each row"),
+    ("chebyshev", lambda v, w, ideal: -shortfalls(v, 1 - w, ideal).max(axis=1), "belongs to f"),
+    ("good_enough", share, "True or False"),
+    ("good_enough", lambda *given: share(*given) < 0.9, "you stop at"),
+    ("good_enough", lambda *given: share(*given) >= 0.99, "you go on at"),
+    ("many_weights", lambda problem, _count, seed: pl.ws_hc(problem, seed=seed), "tried 20"),
+    ("many_weights", lambda problem, count, _seed: pl.ws_hc(problem, seed=1, weights=count), "the seed"),
+    ("many_weights", lambda problem, count, seed: pl.ws_pso(problem, seed=seed, weights=count), "that is WS-PSO"),
+    ("equal_budget", lambda p, _budget, seed: [solve(p, seed=seed) for solve in SOLVERS], "whole budget"),
+    ("equal_budget", lambda p, b, s: [solve(p, seed=s, max_evaluations=b // 4) for solve in SOLVERS], "whole budget"),
+    ("equal_budget", lambda p, b, s: [pl.emrp(p, seed=s, max_evaluations=b)], "each of the four"),
+]
+
+
+@pytest.mark.parametrize(("name", "answer", "advice"), WRONG, ids=[f"{name}: {advice}" for name, _, advice in WRONG])
+def test_a_typical_mistake_gets_its_own_advice(name, answer, advice, feedback):
+    assert advice in feedback(name, answer)
+
+
+@pytest.mark.parametrize("toy", [toys.two_hills(), toys.dented()])
+def test_a_toy_asks_for_a_batch_when_given_one_point(toy):
+    with pytest.raises(ValueError, match=r"batch of one with x\[None\]"):
+        toy.problem.objectives(np.array([0.5, 0.5]))
+
+
+def test_the_released_check_tells_right_from_wrong():
+    def in_batches(objectives, x, neighbours):
+        return plain.walk(lambda points: objectives(np.atleast_2d(points)), x, neighbours)
+
+    assert "agrees" in exercises.check_step(in_batches)
+    assert "x[None]" in exercises.check_step(plain.walk)
+    assert "returns None" in exercises.check_step(lambda *_: None)
+    assert "your step stays" in exercises.check_step(lambda _objectives, x, _neighbours: x)
+    assert "library does not" in exercises.check_step(lambda _objectives, _x, neighbours: neighbours[0])
