@@ -37,7 +37,7 @@ def test_the_plain_eorp_that_later_lessons_import_is_the_one_on_the_page():
 
 
 def run(number, change=("", "")):
-    """Run a lesson with its exercises solved, on another seed and size, without the packages that it should not need."""
+    """Run a lesson with its exercises solved, on another seed and size, without the packages it should not need."""
     solved = functions("\n".join(code("11")))
     parameters, *cells = code(number)
     lines = [

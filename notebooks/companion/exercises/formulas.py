@@ -1,10 +1,12 @@
 """Checks of the exercises that ask for a few lines of NumPy."""
 
+from collections import defaultdict
+
 import numpy as np
 
 import paretolib as pl
 
-from .. import plain, toys
+from .. import Array, plain, toys
 from .feedback import Answer, Mistake, check, compare, numbers, same
 
 FRONT = np.array([(1.0, 9.5), (2.5, 9.0), (5.0, 7.0), (6.0, 4.5), (8.0, 3.0)])  # uneven, so that mistakes differ
@@ -14,29 +16,36 @@ FRONT = np.array([(1.0, 9.5), (2.5, 9.0), (5.0, 7.0), (6.0, 4.5), (8.0, 3.0)])  
 def check_fair_step(fair_step: Answer) -> None:
     """Notebook 01, exercise 2."""
     rng = np.random.default_rng(0)
+    moves, right, known = [], [], defaultdict(list)
     for x in [*rng.uniform(0.1, 0.6, (30, 2)), toys.SUMMITS.mean(axis=0)]:  # nothing dominates the last
         tried = plain.neighbours(x, 0.1, rng)
         moved = numbers(fair_step(plain.heights, x, tried), (2,), "one point, of shape (2,)")
-        gains, here = plain.heights(tried) - plain.heights(x), f"from x = {x.round(2)}"
-        better = plain.dominates(gains, np.zeros(2))
-        if same(moved, x):
-            if better.any():
-                raise Mistake(f"your walker does not move {here}, though a neighbour dominates it.")
-        elif not any(same(moved, neighbour) for neighbour in tried):
-            raise Mistake("return x or a row of `tried`: the point itself, and not its values or its gains.")
-        elif not plain.dominates(plain.heights(moved), plain.heights(x)):
-            raise Mistake(f"{here} your walker moves to a neighbour that does not dominate x.")
-        else:
-            scores = {
+        _require_a_walkers_move(x, tried, moved)
+        tried = tried[plain.dominates(plain.heights(tried), plain.heights(x))]
+        if len(tried):
+            gains = plain.heights(tried) - plain.heights(x)
+            moves.append(moved)
+            right.append(tried[gains.min(axis=1).argmax()])
+            for advice, score in {
                 "you take the largest sum of the gains, as `walk` does.": gains.sum(axis=1),
                 "you judge a neighbour by the larger of its two gains.": gains.max(axis=1),
                 "you compare the neighbours' values, and not what they gain over x.": plain.heights(tried).min(axis=1),
-            }
-            known = {advice: tried[better][score[better].argmax()] for advice, score in scores.items()}
-            otherwise = (
-                f"{here} you move to a dominating neighbour, but another does better in the smaller of its two gains."
-            )
-            compare(moved, tried[gains.min(axis=1).argmax()], known, otherwise)
+            }.items():
+                known[advice].append(tried[score.argmax()])
+    # Two rules often make the same move, so only all the moves together tell which one was followed.
+    otherwise = "you move to a dominating neighbour, but at times another does better in the smaller of its two gains."
+    compare(np.array(moves), right, known, otherwise)
+
+
+def _require_a_walkers_move(x: Array, tried: Array, moved: Array) -> None:
+    here = f"from x = {x.round(2)}"
+    if same(moved, x):
+        if plain.dominates(plain.heights(tried), plain.heights(x)).any():
+            raise Mistake(f"your walker does not move {here}, though a neighbour dominates it.")
+    elif not any(same(moved, neighbour) for neighbour in tried):
+        raise Mistake("return x or a row of `tried`: the point itself, and not its values or its gains.")
+    elif not plain.dominates(plain.heights(moved), plain.heights(x)):
+        raise Mistake(f"{here} your walker moves to a neighbour that does not dominate x.")
 
 
 @check
@@ -95,12 +104,11 @@ def check_losses(losses: Answer) -> None:
     for reference in np.array([(0.5, 1.0), (-2.0, 0.0)]):
         whole = pl.hypervolume(FRONT, reference)
         left = np.array([pl.hypervolume(np.delete(FRONT, i, axis=0), reference) for i in range(len(FRONT))])
-        widths, heights = np.diff(FRONT[:, 0], prepend=reference[0]), FRONT[:, 1] - reference[1]
+        strips = np.diff(FRONT[:, 0], prepend=reference[0]) * (FRONT[:, 1] - reference[1])
         known = {
             "those are the areas that remain. How much has gone?": left,
             "a loss is a positive number here.": left - whole,
-            "those are the strips of Fig. 3. When a point goes, a neighbour covers part of its strip.": widths
-            * heights,
+            "those are the strips of Fig. 3. When a point goes, a neighbour covers part of its strip.": strips,
             "those are the points' whole rectangles, which overlap.": (FRONT - reference).prod(axis=1),
         }
         got = numbers(losses(FRONT, reference), left.shape, "one area for each point")
