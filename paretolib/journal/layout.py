@@ -22,9 +22,11 @@ class Dialect:
     delimiter: str = ","
     decimal: str = "."
     line_end: str = "\n"
+    margin: int = 0  # columns without a heading, before ours
 
     def encode(self, rows: Sequence[Sequence[str]]) -> bytes:
         text = io.StringIO()
+        rows = [[*[""] * self.margin, *row] for row in rows] if self.margin else rows
         csv.writer(text, delimiter=self.delimiter, lineterminator=self.line_end).writerows(rows)
         return text.getvalue().encode(self.encoding, errors="backslashreplace")
 

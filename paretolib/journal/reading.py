@@ -1,14 +1,13 @@
-"""Read a journal, also one that a spreadsheet has saved again. What does not fit the problem is refused."""
+"""From a journal's cells to a problem's points and values. What does not fit the problem is refused."""
 
-import codecs
 import csv
 import math
 import re
 import unicodedata
 from array import array
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from itertools import islice, zip_longest
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import zip_longest
 
 import numpy as np
 
@@ -16,9 +15,7 @@ from .._checks import Array
 from ..problem import Problem
 from ..problem.answers import Widths
 from .layout import FORMAT, LAST_COLUMNS, Dialect, header
-
-BYTE_ORDER_MARKS = {codecs.BOM_UTF8: "utf-8", codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
-LINES_ABOVE_HEADER = 10  # at most, such as a title
+from .table import Table
 
 
 @dataclass(frozen=True)
@@ -30,7 +27,7 @@ class Rows:
     constraints: Array
     equalities: Array
     failures: dict[int, str] = field(default_factory=dict)
-    seed: int | None = None  # of the run that wrote the last row
+    seeds: list[int | None] = field(default_factory=list)  # of the run that wrote each row
 
 
 @dataclass(frozen=True)
@@ -46,35 +43,29 @@ def read(data: bytes, problem: Problem) -> Contents:
     if _is_a_torn_header(data, problem):
         x, f, g, h = (np.empty((0, width)) for width in (n, k, 1, 0))
         return Contents(Rows(x, f, g, h), None, Dialect(), 0)
-    text, encoding, length = _complete_lines(data)
-    delimiter, names, skipped = _find_header(text)
-    widths = _check_header(names, problem, encoding)
-    lines = csv.reader(islice(_lines(text), skipped, None), delimiter=delimiter)
+    table = Table(data)
+    names, numbers = table.names, _Numbers()
+    widths = _check_header(names, problem, table.dialect.encoding)
     # A column under a function's own name is empty.
-    valued = [i for i, name in enumerate(names[:-3]) if i < n + k or _plain(name) not in ("constraints", "equalities")]
-    cells, failures, seed = array("d"), {}, ""
-    numbers = _Numbers()
+    valued = [i for i, name in enumerate(names[:-3]) if i < n + k or _tidy(name) not in ("constraints", "equalities")]
+    cells, failures, seeds = array("d"), {}, list[int | None]()
     try:
-        for row in lines:
-            if not "".join(row).strip():
-                continue
-            if len(row) < len(names) or row[len(names) - 1] != str(FORMAT):
+        for row in table.rows():
+            if len(row) < len(names) or row[-1] != str(FORMAT):
                 _check_format(row, len(names))
-            failure, seed = row[len(names) - 3].strip(), row[len(names) - 2]
-            if failure:
-                failures[len(cells) // len(valued)] = failure
+            if failure := row[-3].strip():
+                failures[len(seeds)] = failure
             cells.extend(numbers.read([row[i] for i in (valued[:n] if failure else valued)], names))
             cells.extend([np.nan] * (len(valued) - n) * bool(failure))
+            seeds.append(_seed(row[-2]))
     except (ValueError, csv.Error) as error:
-        raise ValueError(f"line {skipped + lines.line_num}: {error}") from None
+        raise ValueError(f"line {table.line}: {error}") from None
     x, f, g, h = np.split(np.array(cells).reshape(-1, len(valued)), np.cumsum([n, k, widths[0]]), axis=1)
     known = any(widths) or len(failures) < len(x)
     if not known and (problem.constraints is not None or problem.equalities is not None):
         g = np.full((len(x), 1), np.nan)
-    line_end = re.search(r"\r\n|\r|\n", text)
-    dialect = Dialect(encoding, delimiter, numbers.decimal or ".", line_end.group() if line_end else "\n")
-    rows = Rows(x, f, g, h, failures, int(seed) if seed.strip().isdecimal() else None)
-    return Contents(rows, widths if known else None, dialect, length)
+    dialect = replace(table.dialect, decimal=numbers.decimal or ".")
+    return Contents(Rows(x, f, g, h, failures, seeds), widths if known else None, dialect, table.length)
 
 
 class _Numbers:
@@ -109,6 +100,13 @@ def _number(cell: str, name: str) -> float:
     raise ValueError(f"expected a finite number under {name!r}, found {cell!r}")
 
 
+@lru_cache(maxsize=1)
+def _seed(cell: str) -> int | None:
+    """None if it has lost digits, as in 1.23E+11."""
+    match = re.fullmatch(r"'?(\d+)([.,]0*)?", cell.strip())
+    return int(match[1]) if match else None
+
+
 def _is_a_torn_header(data: bytes, problem: Problem) -> bool:
     """Whether the file is empty, or was cut off while its header was being written."""
     if not data.strip():
@@ -118,38 +116,8 @@ def _is_a_torn_header(data: bytes, problem: Problem) -> bool:
     return names.startswith(data) or (data.startswith(names) and bool(re.fullmatch(rest, data[len(names) :])))
 
 
-def _complete_lines(data: bytes) -> tuple[str, str, int]:
-    """The text up to the last line end, its encoding, and its length in bytes."""
-    mark, encoding = next((item for item in BYTE_ORDER_MARKS.items() if data.startswith(item[0])), (b"", "utf-8"))
-    if encoding != "utf-8":
-        text = data[len(mark) :].decode(encoding, errors="replace")
-        text = text[: max(text.rfind("\n"), text.rfind("\r")) + 1]
-        return text, encoding, len(mark) + len(text.encode(encoding))
-    length = max(data.rfind(b"\n"), data.rfind(b"\r")) + 1
-    try:
-        return data[len(mark) : length].decode(encoding), encoding, length
-    except UnicodeDecodeError:  # a spreadsheet's own code page; any will do for the numbers
-        return data[len(mark) : length].decode("cp1252", errors="replace"), "cp1252", length
-
-
-def _lines(text: str) -> Iterator[str]:
-    return (match.group() for match in re.finditer(r"[^\r\n]*(?:\r\n|\r|\n)", text))
-
-
-def _find_header(text: str) -> tuple[str, list[str], int]:
-    """The delimiter, the columns' names, and the number of lines up to there. Later columns are the user's own."""
-    for count, line in enumerate(islice(_lines(text), LINES_ABOVE_HEADER + 1), start=1):
-        for delimiter in ",;\t|" if LAST_COLUMNS[-1] in _plain(line) else "":
-            names = next(csv.reader([line], delimiter=delimiter))
-            plain = [_plain(name) for name in names]
-            for end in range(len(names), 2, -1):
-                if tuple(plain[end - 3 : end]) == LAST_COLUMNS:
-                    return delimiter, names[:end], count
-    raise ValueError(f"it is no journal: a journal is a CSV file whose header ends in {', '.join(LAST_COLUMNS)}")
-
-
 def _check_header(names: list[str], problem: Problem, encoding: str) -> Widths:
-    rest = [_plain(name) for name in names[len(problem.lower) + len(problem.names) :]]
+    rest = [_tidy(name) for name in names[len(problem.lower) + len(problem.names) :]]
     constraints, equalities = (sum(name.startswith(kind) for name in rest) for kind in ("constraint ", "equality "))
     expected = header(problem, (constraints, equalities))
     for column, (found, wanted) in enumerate(zip_longest(names, expected, fillvalue=""), start=1):
@@ -179,7 +147,3 @@ def _check_format(row: list[str], columns: int) -> None:
 def _tidy(name: str) -> str:
     """A spreadsheet may drop the apostrophe that marks a name as text."""
     return unicodedata.normalize("NFC", " ".join(name.split())).removeprefix("'")
-
-
-def _plain(name: str) -> str:
-    return _tidy(name).casefold()

@@ -166,8 +166,8 @@ class Run:
 
     def _resume(self, journal: Journal) -> None:
         rows = journal.read()
-        if self._seed_is_drawn and rows.seed is not None:
-            self.seed = rows.seed
+        if self._seed_is_drawn and rows.seeds and rows.seeds[-1] is not None:
+            self.seed = rows.seeds[-1]
             self.rng.bit_generator.state = np.random.SFC64(self.seed).state
         journal.seed, self._evaluator.journal = self.seed, journal
         self._evaluator.widths = journal.widths = journal.widths or self._evaluator.widths

@@ -21,6 +21,7 @@ import numpy as np
 
 from ..problem import Problem
 from ..result import Result, Snapshot, Sweep
+from ..solvers.evaluation.box import Box
 from ..workers.sources import LIBRARY, Sources, digest, locate
 from .fingerprint import fingerprint
 
@@ -109,7 +110,8 @@ class Cache:
 
 def _probe(problem: Problem) -> bytes:
     """The values at three fixed points, which betray a change outside Python: a data file, a simulator."""
-    x = np.random.default_rng(0).uniform(problem.lower, problem.upper, (3, len(problem.lower)))
+    box = Box(problem)
+    x = box.to_x(np.random.default_rng(0).random((3, box.n)))
     with contextlib.suppress(Exception), np.errstate(all="ignore"):  # if it raises, the runs will say so
         return np.hstack(problem.evaluate(x)).tobytes()
     return b""

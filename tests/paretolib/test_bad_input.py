@@ -16,11 +16,6 @@ BUDGET = 1500
 pytestmark = pytest.mark.filterwarnings("error")
 
 
-@pytest.fixture(params=SOLVERS, ids=lambda solver: solver.__name__)
-def solver(request):
-    return request.param
-
-
 def distances(x):
     """To (0, 0) and to (1, 0), squared, for one point or many."""
     return np.stack([x[..., 0] ** 2 + x[..., 1] ** 2, (x[..., 0] - 1) ** 2 + x[..., 1] ** 2], axis=-1)

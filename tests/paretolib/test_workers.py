@@ -1,6 +1,5 @@
 """The pool behind `study` and `workers=`, on each kind of backend."""
 
-import contextlib
 import importlib
 import os
 import sys
@@ -12,42 +11,30 @@ import pytest
 from paretolib.workers.pool import Died, pool
 
 
-@contextlib.contextmanager
-def cluster():
-    from distributed import Client
-
-    client = Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
-    with client, joblib.parallel_config(backend="dask"):
-        yield
-
-
-PROCESSES = [contextlib.nullcontext, pytest.param(cluster, marks=pytest.mark.system)]
-
-
 def answers(function, items, workers=2):
     with pool(workers) as run:
         return [answer for _, answer in sorted(run(function, items))]
 
 
-@pytest.mark.parametrize("backend", PROCESSES)
 def test_an_item_that_kills_its_worker_fails_alone(backend):
-    with backend():
-        found = answers(lambda item: os._exit(1) if item == 1 else time.sleep(0.2) or item, range(5))
+    found = answers(lambda item: os._exit(1) if item == 1 else time.sleep(0.2) or item, range(5))
     assert isinstance(found.pop(1), Died)
     assert found == [0, 2, 3, 4]
 
 
-@pytest.mark.parametrize("backend", PROCESSES)
-def test_an_edited_module_is_never_run_as_it_was(backend, tmp_path, monkeypatch):
+@pytest.fixture
+def importable(tmp_path, monkeypatch):
+    (tmp_path / "edited_space").mkdir()
+    monkeypatch.syspath_prepend(tmp_path)
+
+
+def test_an_edited_module_is_never_run_as_it_was(importable, backend, tmp_path):
     def value(_):
         return importlib.import_module("edited_space.part").VALUE
 
-    (tmp_path / "edited_space").mkdir()
-    monkeypatch.syspath_prepend(tmp_path)
-    with backend():
-        for edit in (1, 22):
-            (tmp_path / "edited_space/part.py").write_text(f"VALUE = {edit}")
-            assert answers(value, range(4)) == [edit] * 4
+    for edit in (1, 22):
+        (tmp_path / "edited_space/part.py").write_text(f"VALUE = {edit}")
+        assert answers(value, range(4)) == [edit] * 4
 
 
 def test_an_exception_comes_through_without_waiting_for_the_others():

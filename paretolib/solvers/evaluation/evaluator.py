@@ -73,14 +73,15 @@ class Evaluator:
 
     def failures(self) -> str:
         """For the run's one warning; empty if no point failed."""
-        kinds = [f"{kind} at {count} points{self._example(kind)}" for kind, count in self._failures.most_common(5)]
+        kinds = [self._describe(kind, count) for kind, count in self._failures.most_common(5)]
         if len(kinds) > 1:
             return f"failed at {self._failures.total()} points and counted them as infeasible: {', '.join(kinds)}"
         return f"got {kinds[0]} and counted them as infeasible" if kinds else ""
 
-    def _example(self, kind: str) -> str:
+    def _describe(self, kind: str, count: int) -> str:
         message = self._first_reasons[kind].partition(":")[2].strip()
-        return message and f" (the first said {message[:200]!r})"
+        example = message and f" (the first said {message[:200]!r})"
+        return f"{kind} at {count} point{'s' * (count > 1)}{example}"
 
     def _count(self, u: Array, answers: list[Answer]) -> Points:
         self.evaluations += len(u)

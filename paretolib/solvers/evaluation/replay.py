@@ -10,13 +10,11 @@ import numpy as np
 
 from ..._checks import Array
 from ...journal.reading import Rows
+from ...journal.rounding import RoundedRows, rounding_errors
 from ...problem.answers import Answer
 from ..points import Points, join
 from .evaluator import Evaluator
 from .memory import keys
-
-LEAST_DIGITS, MOST_DIGITS = 6, 14  # significant ones that can be trusted in a number that a spreadsheet has saved
-OUT_OF_TURN = 64  # how many rows from its turn a rounded point is looked for; workers finish in any order
 
 
 class Replay:
@@ -24,15 +22,15 @@ class Replay:
         box = evaluator.box
         self.evaluator, self.count, self._repeats_are_free = evaluator, len(rows.x), repeats_are_free
         x = rows.x.clip(box.lower, box.upper)
-        inside = box.holds(x)  # the bounds may have changed since
-        for row in np.flatnonzero(inside & (x != rows.x).any(axis=1)):
-            inside[row] = _rounds_to(x[row], rows.x[row])
+        errors = rounding_errors(rows.x, np.where(box.integer, 0.0, box.upper - box.lower))
+        inside = box.holds(x) & (np.abs(x - rows.x) <= errors).all(axis=1)  # the bounds may have changed since
         self._x = x[inside]
         answer = Answer(rows.objectives[inside], rows.constraints[inside], rows.equalities[inside])
         reasons = [reason for row, reason in rows.failures.items() if inside[row]]
         self.known = evaluator.admit(box.to_u(self._x), answer, reasons)
         box.pin(self._x[self.known.front_rows()])
         self._rows = {key: row for row, key in reversed(list(enumerate(keys(self._x))))}  # of repeats, the first
+        self._rounded = RoundedRows(self._x, errors[inside])
         self._unseen = np.zeros(len(self._x), dtype=bool)
         self._unseen[list(self._rows.values())] = True
         self.retracing = True
@@ -42,10 +40,11 @@ class Replay:
         count = int(max(0, min(len(u), evaluator.budget - evaluator.evaluations)))
         rows = np.full(len(u), -1)
         rows[:count] = [self._rows.get(key, -1) for key in keys(x[:count])]
-        if self.retracing:
-            for i in np.flatnonzero(rows[:count] < 0).tolist():
-                rows[i] = self._rounded_row(x[i], evaluator.evaluations + i)
+        for i in np.flatnonzero(rows[:count] < 0).tolist() if len(self._rounded) else []:
+            if (row := self._rounded.take(x[i])) >= 0:
+                rows[i] = self._rows[keys(x[i, None])[0]] = row
         found = rows >= 0
+        self._rounded.taken[rows[found]] = True
         self._unseen[rows[found]] = False
         if self.retracing or not self._repeats_are_free:
             evaluator.evaluations += int(found.sum())
@@ -69,19 +68,3 @@ class Replay:
         points = self.known[self._unseen]
         self._unseen[:] = False
         return points
-
-    def _rounded_row(self, x: Array, turn: int) -> int:
-        """The row near `turn` that holds x with fewer digits, or -1."""
-        first = max(0, turn - OUT_OF_TURN)
-        close = np.abs(self._x[first : turn + OUT_OF_TURN] - x) <= 10.0 ** (1 - LEAST_DIGITS) * np.abs(x)
-        for row in (first + np.flatnonzero(close.all(axis=1))).tolist():
-            if self._unseen[row] and _rounds_to(x, self._x[row]):
-                self._unseen[row], self._rows[keys(x[None])[0]] = False, row
-                return row
-        return -1
-
-
-def _rounds_to(exact: Array, stored: Array) -> bool:
-    """Whether the two agree to the last digit that `stored` has."""
-    digits = [len(f"{abs(value):.{MOST_DIGITS - 1}e}".partition("e")[0].rstrip("0")) - 1 for value in stored.tolist()]
-    return bool((np.abs(exact - stored) <= 10.0 ** (1 - np.maximum(digits, LEAST_DIGITS)) * np.abs(stored)).all())
