@@ -1,6 +1,7 @@
 """What the lessons promise beyond running as they are committed."""
 
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -43,6 +44,8 @@ def run(number, change=("", "")):
     lines = [
         f"import itertools, sys; sys.modules.update(dict.fromkeys({NOT_NEEDED.get(number, ['pandas'])}))",
         "import companion.output; companion.output.render = lambda *_, **__: b''",  # drawing takes most of the time
+        "companion.output.display = lambda *_, **__: print('figure after', [m for m in HEAVY if sys.modules.get(m)])",
+        "HEAVY = 'pandas', 'scipy'",  # a browser downloads each when it is first imported
         parameters,
         "seed, size, users = 2, 5, [4, 5]",
     ]
@@ -60,6 +63,7 @@ def run(number, change=("", "")):
 def test_a_lesson_runs_with_its_exercises_solved_and_loads_only_what_it_needs(number):
     done = run(number)
     assert done.returncode == 0, done.stderr
+    assert re.search("figure after (.*)", done.stdout)[1] == "[]"
     assert done.stdout.count("Correct.") == "".join(code(number)).count("# your code here")
 
 

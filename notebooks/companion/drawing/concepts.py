@@ -1,6 +1,5 @@
 """Where the notebooks of version 0.1.0 look for their pictures of dominance, the hypervolume and the dent."""
 
-from .marks import draw_rectangles
 from .released import dominance, flat_spot, hypervolume, missed
 
-__all__ = ["dominance", "draw_rectangles", "flat_spot", "hypervolume", "missed"]
+__all__ = ["dominance", "flat_spot", "hypervolume", "missed"]

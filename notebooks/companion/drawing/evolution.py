@@ -11,10 +11,10 @@ import paretolib as pl
 
 from ..measures import moves
 from . import canvas, legend_below
-from .marks import ROLES, draw_hills, draw_now, draw_paths, places
+from .marks import ROLES, draw_now, draw_paths, places
 from .released import both_spaces, journey, stages
 
-__all__ = ["animation", "both_spaces", "draw_hills", "draw_now", "journey", "stages"]
+__all__ = ["animation", "both_spaces", "journey", "stages"]
 
 
 def animation(results: Sequence[pl.Result], front: pl.Result, frames: int = 48, dpi: int = 90) -> bytes:

@@ -44,10 +44,6 @@ def draw_now(ax: Axes, points: np.ndarray, method: str, label: str) -> Any:
     return ax.plot(*points.T, linestyle="none", markeredgecolor="white", markersize=7, label=label, **STYLES[method])[0]
 
 
-def draw_start(ax: Axes, points: np.ndarray) -> None:
-    ax.plot(*points.T, "*", color="#F0E442", markeredgecolor="black", markersize=13, zorder=5, label="start")
-
-
 def draw_rectangles(ax: Axes, points: Array, reference: Array, colour: str) -> None:
     """The hypervolume as a sum: each point of a sorted front adds the strip between itself and its left neighbour."""
     edges = np.maximum(np.append(reference[0], points[:, 0]), reference[0])

@@ -17,7 +17,8 @@ def star(network: pl.ocdma.Network) -> Figure:
     hub = (1 - len(network)) / 2
     for j, gain in enumerate(network.gain[0]):
         colour, line, role = (ORANGE, "--", "interference") if j else (BLUE, "-", "signal")
-        label = f"{role}: $G_{{1{j + 1}}}\\,p_{j + 1}$, with $G_{{1{j + 1}}}$ = {gain:.1g}"
+        digit, power = map(int, f"{gain:.0e}".split("e"))
+        label = rf"{role}: $G_{{1{j + 1}}}\,p_{j + 1}$, with $G_{{1{j + 1}}} = {digit} \times 10^{{{power}}}$"
         ax.plot([-1, -0.6, 0, 0.6, 1], [-j, -j, hub, -j, -j], color="0.85", linewidth=11, solid_joinstyle="round")
         lane = 0.05 * (-hub - j)  # side by side in the fibre that they share
         ax.plot([-1, -0.6, 0, 0.6, 1], [-j, -j, hub + lane, lane, lane], line, color=colour, label=label)

@@ -7,6 +7,7 @@ Teachers keep edited copies of those notebooks, which must go on running. They r
 from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import paretolib as pl
@@ -16,10 +17,14 @@ from .. import Array
 from ..measures import front_columns, moves
 from ..toys import Toy
 from . import BLUE, GREEN, ORANGE, STYLES, TRUE_FRONT, canvas, legend_below
-from .marks import draw_hills, draw_now, draw_paths, draw_rectangles, draw_start
+from .marks import draw_hills, draw_now, draw_paths, draw_rectangles
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+
+def _draw_start(ax: Axes, points: np.ndarray) -> None:
+    ax.plot(*points.T, "*", color="#F0E442", markeredgecolor="black", markersize=13, zorder=5, label="start")
 
 
 def dominance(toy: Toy, centre: Array, radius: float, points: Array, better: np.ndarray) -> Figure:
@@ -59,7 +64,7 @@ def both_spaces(result: pl.Result, toy: Toy) -> Figure:
     right.set(xlabel="f", ylabel="g", title="objective space")
     for ax, columns, space in ((left, result.variable_names, "x"), (right, result.names, "objectives")):
         draw_paths(ax, moves(result), columns, result.method)
-        draw_start(ax, getattr(result.history[0], space))
+        _draw_start(ax, getattr(result.history[0], space))
         draw_now(ax, getattr(result, space), result.method, f"{result.method}'s front")
     return legend_below(figure)
 
@@ -71,7 +76,7 @@ def stages(result: pl.Result, toy: Toy) -> Figure:
         now = result.history[int(np.ceil(part * result.iterations))]
         ax.plot(*toy.front.T, label="true front", **TRUE_FRONT)
         draw_paths(ax, moves(result), result.names, result.method, now.iterations)
-        draw_start(ax, result.history[0].objectives)
+        _draw_start(ax, result.history[0].objectives)
         draw_now(ax, now.objectives, result.method, "current points")
         ax.set(xlabel="f", title=f"iteration {now.iterations}, k = {len(now.x) - 2}")
     axes[0].set(ylabel="g")
@@ -147,7 +152,7 @@ def journey(result: pl.Result, front: pl.Result, title: str) -> Figure:
     figure, ax = canvas(size=(7.5, 5.0))
     front.plot(ax=ax)
     draw_paths(ax, moves(result), result.names, result.method)
-    draw_start(ax, result.history[0].objectives)
+    _draw_start(ax, result.history[0].objectives)
     draw_now(ax, result.objectives, result.method, f"{result.method}'s front")
     ax.set(title=title)
     return legend_below(figure, 3)
