@@ -3,19 +3,15 @@
 import json
 import os
 import re
-import shutil
 import subprocess
 import sys
 import time
-from urllib.parse import urlsplit
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from chromium import launched, needs_chromium
+from playwright.sync_api import expect
 
-NAMES = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-CHROMIUM = next(filter(None, map(shutil.which, NAMES)), None)
-NO_BROWSER = "the browser test was skipped: no Chromium on PATH, and CHROMIUM names none"
-pytestmark = [pytest.mark.browser, pytest.mark.skipif(CHROMIUM is None, reason=NO_BROWSER)]
+pytestmark = [pytest.mark.browser, needs_chromium]
 
 OFFLINE = [
     "--LabApp.news_url=None",
@@ -47,9 +43,8 @@ def lab(checkout, tmp_path):
 
 @pytest.fixture
 def page():
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=CHROMIUM).new_page(viewport={"width": 1280, "height": 720})
-        page.route(lambda url: urlsplit(url).hostname != "127.0.0.1", lambda route: route.abort())
+    with launched() as browser:
+        page = browser.new_page(viewport={"width": 1280, "height": 720})
         page.set_default_timeout(60_000)
         yield page
 

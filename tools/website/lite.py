@@ -26,6 +26,9 @@ BROWSER = Path(__file__).parent / "browser"
 KERNEL = "@jupyterlite/pyodide-kernel-extension"
 FROM_KERNEL = "../../../../"  # from the kernel's script, in extensions/KERNEL/static/, up to lite/
 LOCAL_LINK = re.compile(r"(?<![!\w])\[([^][]+)]\((?![a-z]+:|#)([^)\s]+)\)")
+# A browser takes about twice as long, and the two largest sizes are three quarters of notebook 06's work.
+ALL_SIZES = re.compile(r"^users = (\[.*]).*", re.MULTILINE)
+FEWER_SIZES = r"users = [4, 8, 16]  # the sizes in the table, cut down for a browser from \1"
 SETTINGS = {
     "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 1},  # seconds, so that edits survive a reload
     "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none", "codeCellConfig": {"lineWrap": True}},
@@ -58,15 +61,16 @@ def build(site: Path, distribution: Path | None) -> None:
     carried = {f"pyodide/{name}": data for name, data in pyodide.files(distribution).items()} if distribution else {}
     # The folder is named for a wheel's content, so that no browser keeps an old one after the site is renewed.
     ours = {f"wheels/{hashlib.sha256(data).hexdigest()[:12]}/{name}": data for name, data in wheels.build().items()}
+    python = f"./pyodide/{pyodide.LOADER}" if carried else pyodide.OFFICIAL
     site.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=site, prefix=".draft-") as folder:
         work, built = Path(folder), Path(folder, FOLDER)
         for name, data in contents().items():
             write(work / "files" / name, data)
         write(work / "overrides.json", json.dumps(SETTINGS).encode())
-        write(work / "jupyter-lite.json", json.dumps(_configuration(list(ours), bool(carried))).encode())
+        write(work / "jupyter-lite.json", json.dumps(_configuration(list(ours), python)).encode())
         _jupyterlite(work)
-        for name, data in (carried | ours | _pages(built)).items():
+        for name, data in (carried | ours | _pages(built, python)).items():
             write(built / name, data)
         if target.exists():
             shutil.rmtree(target)
@@ -87,9 +91,12 @@ def for_browser(path: Path) -> Any:
     """The notebook without outputs, so that all that a student sees was computed on their own machine."""
     notebook = nbformat.read(path, as_version=4)
     notebook.metadata.kernelspec = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
+    notebook.cells = [cell for cell in notebook.cells if "jupyter-only" not in cell.metadata.get("tags", [])]
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
+            if "parameters" in cell.metadata.get("tags", []):
+                cell.source = ALL_SIZES.sub(FEWER_SIZES, cell.source)
         else:
             cell.source = LOCAL_LINK.sub(_titled, cell.source)
     return notebook
@@ -101,14 +108,12 @@ def _titled(link: re.Match[str]) -> str:
     return f'[{link[1]}]({link[2]} "{target}")'
 
 
-def _configuration(our_wheels: list[str], carried: bool) -> dict[str, Any]:
+def _configuration(our_wheels: list[str], python: str) -> dict[str, Any]:
     options = {
         "packages": [*pyodide.AT_START, *(FROM_KERNEL + name for name in our_wheels)],
         "env": {"FETCH_ON_IMPORT": " ".join(pyodide.ON_IMPORT)},
     }
-    kernel: dict[str, Any] = {"loadPyodideOptions": options}
-    if carried:
-        kernel |= {"pyodideUrl": "./pyodide/pyodide.mjs", "disablePyPIFallback": True}
+    kernel = {"pyodideUrl": python, "loadPyodideOptions": options, "disablePyPIFallback": python != pyodide.OFFICIAL}
     data = {"appName": "paretolib", "exposeAppInBrowser": True, "litePluginSettings": {f"{KERNEL}:kernel": kernel}}
     return {"jupyter-lite-schema-version": 0, "jupyter-config-data": data}
 
@@ -121,11 +126,12 @@ def _jupyterlite(work: Path) -> None:
         raise SiteError(f"JupyterLite could not build the notebooks:\n{run.stdout.decode(errors='replace')[-3000:]}")
 
 
-def _pages(built: Path) -> dict[str, bytes]:
+def _pages(built: Path, python: str) -> dict[str, bytes]:
     """JupyterLite's page for one notebook with our script added, and a copy of it that becomes the playground."""
     names = json.dumps([f"notebooks/{path.name}" for path in notebooks()])
-    ours = f"<link rel='stylesheet' href='../paretolib.css'><script defer src='../paretolib.js' data-live='{names}'>"
-    page = (built / "notebooks/index.html").read_text(encoding="utf-8").replace("</head>", f"{ours}</script></head>")
+    script = f"<script defer src='../paretolib.js' data-live='{names}' data-python='{python}'></script>"
+    ours = f"<link rel='stylesheet' href='../paretolib.css'>{script}"
+    page = (built / "notebooks/index.html").read_text(encoding="utf-8").replace("</head>", f"{ours}</head>")
     playground = json.loads((built / "notebooks/jupyter-lite.json").read_bytes())
     # It stores nothing, so it neither shows nor overwrites a student's edits to the playground's notebook.
     stores = (f"{kind}StorageDrivers" for kind in ("contents", "settings", "workspaces"))

@@ -4,13 +4,15 @@ import json
 import os
 from pathlib import Path
 
-from jupyterlite_pyodide_kernel.constants import PYODIDE_PYTHON_VERSION, PYODIDE_VERSION
+from jupyterlite_pyodide_kernel.constants import PYODIDE_CDN_URL, PYODIDE_PYTHON_VERSION, PYODIDE_VERSION
 
 from . import SiteError
 
 AT_START = ("micropip", "ipython", "jedi", "numpy", "matplotlib")  # the kernel or every notebook needs these
 ON_IMPORT = ("scipy", "pandas", "joblib", "threadpoolctl", "tqdm")  # browser/start.py fetches these when first used
-RUNTIME = ("pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "python_stdlib.zip")
+LOADER = "pyodide.mjs"
+OFFICIAL = f"{PYODIDE_CDN_URL}/{LOADER}"
+RUNTIME = (LOADER, "pyodide.asm.mjs", "pyodide.asm.wasm", "python_stdlib.zip")
 LOCK = "pyodide-lock.json"
 ADVICE = f"Unpack Pyodide's full release, pyodide-{PYODIDE_VERSION}.tar.bz2, and name the folder that holds {LOCK}."
 

@@ -3,6 +3,7 @@
 
 const SITE = new URL("..", document.currentScript.src);
 const LIVE = JSON.parse(document.currentScript.dataset.live); // the notebooks that run in a browser
+const PYTHON = new URL(document.currentScript.dataset.python, document.currentScript.src);
 const PANELS = document.body.dataset.panels; // on the playground's page: the notebook that it shows
 const query = new URLSearchParams(location.search);
 const path = PANELS ?? query.get("path") ?? "";
@@ -53,6 +54,23 @@ async function download(app, panel) {
   await app.commands.execute("docmanager:download");
 }
 
+// The playground has nothing to edit or to lose: no menus, no shortcuts, and no warning on leaving.
+function hideJupyter(app, panel) {
+  for (const part of [app.shell.top, app.shell.menu, panel.toolbar]) part.hide();
+  const keepFromJupyter = (event) => event.target.closest?.(".jupyter-widgets") || event.stopImmediatePropagation();
+  for (const kind of ["dblclick", "contextmenu", "keydown", "beforeunload"]) {
+    window.addEventListener(kind, keepFromJupyter, true);
+  }
+}
+
+// Jupyter's own command jumps to the last cell, but a reader starts at the first.
+async function runFromTheTop(app, notebook) {
+  const running = app.commands.execute("notebook:run-all-cells");
+  notebook.activeCellIndex = 0;
+  await notebook.scrollToItem(0);
+  await running;
+}
+
 async function main() {
   if (location.protocol === "file:") {
     return say("failed", "This page needs a server. Start one with ./run_all.sh serve, and open the link it prints.");
@@ -64,15 +82,18 @@ async function main() {
   const timer = setTimeout(slow, PATIENCE_S * 1000);
   window.addEventListener("click", followLink, true);
 
+  // A kernel that cannot fetch Python would wait for ever, and say nothing.
+  if (!(await fetch(PYTHON).catch(() => null))?.ok) {
+    clearTimeout(timer);
+    return say("failed", `Python could not be fetched from ${PYTHON.host}. Check the connection and reload.`);
+  }
   const app = await until(() => window.jupyterapp);
   await app.started;
   if (PANELS) await app.commands.execute("docmanager:open", { path, factory: "Notebook", options: { ref: "_noref" } });
   const panel = await until(() => app.shell.currentWidget?.sessionContext && app.shell.currentWidget);
   await panel.context.ready;
   if (PANELS) {
-    for (const kind of ["dblclick", "contextmenu", "beforeunload"]) {
-      window.addEventListener(kind, (event) => event.stopImmediatePropagation(), true); // nothing to edit or to lose
-    }
+    hideJupyter(app, panel);
   } else {
     addButton("Download", () => download(app, panel));
     if (LIVE.includes(path)) addButton("Reset", () => reset(app, panel));
@@ -84,7 +105,7 @@ async function main() {
   if (!run) return say("ready", "Python is ready. Choose Run > Run All Cells.");
 
   say("running", PANELS ? "Drawing the panels." : "Running the notebook.");
-  await app.commands.execute("notebook:run-all-cells");
+  await runFromTheTop(app, panel.content);
   if (panel.node.querySelector("[data-mime-type='application/vnd.jupyter.error']")) return say("failed", "A cell failed.");
   say("ready", PANELS ? "" : "Your edits are kept in this browser.");
 }
