@@ -19,7 +19,7 @@ COMMANDS = {
     "test": "run the checks, or only the stages named",
     "lab": "open JupyterLab; further options go to it",
     "site": "build site/: the pages, and the notebooks that run in a browser",
-    "serve": "serve site/ on this computer, or with --room to a class",
+    "serve": "build site/ and serve it on this computer, or with --room to a class",
     "refresh": "renew the outputs in the committed notebooks",
     "speed": "measure the speed and memory targets",
     "benchmark": "the full benchmark of adaptive_emrp and its peers",

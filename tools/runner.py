@@ -8,7 +8,6 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
-from pathlib import Path
 
 from . import ROOT, arguments
 from .execute import NotebookError, make_figures, own_kernel, refresh
@@ -49,10 +48,8 @@ def run(request: argparse.Namespace) -> int:
             make_figures(request.notebooks, request.parameters, request.out)
         case "refresh":
             refresh(request.notebooks)
-        case "site":
-            print(f"Open {build_site(request.out)}, or start ./run_all.sh serve to run the notebooks too.")
-        case "serve":
-            serve(request.out, request.port, room=bool(request.room))
+        case "site" | "serve":
+            site(request)
         case "test":
             return test(request.stages or list(arguments.STAGES))
         case "lab":
@@ -74,26 +71,24 @@ def network_fault(request: argparse.Namespace) -> str:
     return check.stderr.decode(errors="replace").strip() if check.returncode else ""
 
 
-def build_site(folder: Path) -> Path:
-    from .website import lite, pages, pyodide  # here, as they would delay every other command
+def site(request: argparse.Namespace) -> None:
+    from .website import lite, pages, pyodide, server  # here, as they would delay every other command
 
-    print(f"Building {folder}", flush=True)
-    lite.build(folder, pyodide.folder())
-    return pages.export(folder)
-
-
-def serve(folder: Path, port: int, *, room: bool) -> None:
-    """A site that is there is built again only with PYODIDE_DIR, so that it never loses its Pyodide before a class."""
-    from .website import lite, pyodide, server
-
-    if pyodide.folder() or not lite.is_built(folder):
-        build_site(folder)
-    if lite.carries_pyodide(folder):
+    serving = request.command == "serve"
+    # Before a class, a site must not lose its Python because the variable was set in another terminal.
+    distribution = pyodide.folder() or (lite.own_pyodide(request.out) if serving else None)
+    print(f"Building {request.out}", flush=True)
+    lite.build(request.out, distribution)
+    first_page = pages.export(request.out)
+    if distribution:
         print("The site carries its own Python, and needs no internet.")
     else:
         print("Each browser will fetch Python from the internet. For a room without it, see docs/browser.md.")
+    if not serving:
+        print(f"Open {first_page} to read it. The notebooks run once it is served, as by ./run_all.sh serve.")
+        return
     with suppress(KeyboardInterrupt):
-        server.serve(folder, port, room=room)
+        server.serve(request.out, request.port, room=bool(request.room))
 
 
 def test(stages: list[str]) -> int:

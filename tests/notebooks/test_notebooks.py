@@ -1,4 +1,4 @@
-"""What nbval cannot see in the committed notebooks, and the site made from them."""
+"""What nbval cannot see in the committed notebooks."""
 
 import re
 

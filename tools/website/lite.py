@@ -21,6 +21,7 @@ from . import SiteError, pyodide, wheels
 
 FOLDER = "lite"
 PAGES_ONLY = ("07", "08")  # they need hours of stored runs, and packages that have no build for a browser
+NATIVE_ONLY = "jupyter-only"  # the tag of a cell that would be untrue in a browser
 PLAYGROUND = "10_playground.ipynb"
 BROWSER = Path(__file__).parent / "browser"
 KERNEL = "@jupyterlite/pyodide-kernel-extension"
@@ -45,18 +46,16 @@ def address(notebook: Path) -> str:
     return f"{FOLDER}/notebooks/index.html?path=notebooks/{notebook.name}&run"
 
 
-def carries_pyodide(site: Path) -> bool:
-    return (site / FOLDER / "pyodide" / pyodide.LOCK).exists()
-
-
-def is_built(site: Path) -> bool:
-    return (site / FOLDER / "paretolib.js").exists()
+def own_pyodide(site: Path) -> Path | None:
+    """The distribution that an earlier build put into the site, if it did."""
+    folder = site / FOLDER / "pyodide"
+    return folder if (folder / pyodide.LOCK).exists() else None
 
 
 def build(site: Path, distribution: Path | None) -> None:
     """Replace the site's lite/, once the new one is complete. With no distribution, it loads the official Pyodide."""
     target = site / FOLDER
-    if target.exists() and not is_built(site):
+    if target.exists() and not (target / "paretolib.js").exists():
         raise SiteError(f"{target} is in the way, and is not from an earlier build; move it or choose another --out")
     carried = {f"pyodide/{name}": data for name, data in pyodide.files(distribution).items()} if distribution else {}
     # The folder is named for a wheel's content, so that no browser keeps an old one after the site is renewed.
@@ -91,7 +90,7 @@ def for_browser(path: Path) -> Any:
     """The notebook without outputs, so that all that a student sees was computed on their own machine."""
     notebook = nbformat.read(path, as_version=4)
     notebook.metadata.kernelspec = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
-    notebook.cells = [cell for cell in notebook.cells if "jupyter-only" not in cell.metadata.get("tags", [])]
+    notebook.cells = [cell for cell in notebook.cells if NATIVE_ONLY not in cell.metadata.get("tags", [])]
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None

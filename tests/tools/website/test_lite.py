@@ -20,8 +20,7 @@ from jupyterlite_pyodide_kernel.constants import PYODIDE_CDN_URL
 from playwright.sync_api import expect
 
 import paretolib as pl
-from tools.runner import build_site
-from tools.website import lite, pyodide, server
+from tools.website import lite, pages, pyodide, server
 
 NO_PYODIDE = "PYODIDE_DIR is not set; docs/browser.md says how to get the Pyodide that it should name"
 pytestmark = [pytest.mark.lite, pytest.mark.skipif(not pyodide.folder(), reason=NO_PYODIDE), needs_chromium]
@@ -38,7 +37,8 @@ FAULTS = "[data-mime-type$='jupyter.stderr'], [data-mime-type$='jupyter.error'],
 def host(tmp_path_factory):
     """A server with the site in its folder class/. It counts the bytes that it sends."""
     host = SimpleNamespace(folder=tmp_path_factory.mktemp("host"), sent=[])
-    build_site(host.folder / "class")
+    lite.build(host.folder / "class", pyodide.folder())
+    pages.export(host.folder / "class")
 
     class Counting(server.Handler):
         def send_header(self, name, value):
