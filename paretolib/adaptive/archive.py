@@ -33,7 +33,7 @@ class Archive:
         sample = self.screen(self._sample)
         usable = sample[sample.violation < np.inf]
         self.span, self.scale = (spread(v) if len(v) else np.ones(v.shape[1]) for v in (usable.f, usable.c))
-        self.front, self.closest, self.new = self.screen(self.front), self.screen(self.closest), [sample]
+        self.front, self.closest, self.new = self.front[:0], self.screen(self.closest), [self.screen(self.front), sample]
         self.update()
 
     def screen(self, points: Points) -> Points:
@@ -68,14 +68,17 @@ class Archive:
     def update(self) -> None:
         if not self.new:
             return
-        new, self.new = self.new, []
-        front = join([self.front, *new]).front()
-        if not len(front):
-            tried = join([*new, self.closest])
-            self.closest = tried[self.violation(tried).argmin()]
-        elif len(front) > 1:
-            self.span = np.abs(front.f[-1] - front.f[0])
-        self.front = thinned(front, self.size)
+        points, self.new = join([self.front, *self.new]), []
+        if not len(rows := points.front_rows()):
+            points = join([points, self.closest])
+            self.closest = points[self.violation(points).argmin()]
+            return
+        if len(rows) > 1:
+            self.span = np.abs(points.f[rows[-1]] - points.f[rows[0]])
+        if len(rows) > self.size:
+            rows = rows[thin(points.f[rows] / self.span, self.size)]
+        if rows.max() >= len(self.front):  # else no new point has joined it
+            self.front = points[rows]
 
     def best(self) -> Points:
         """What the run would return now."""

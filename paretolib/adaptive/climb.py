@@ -15,6 +15,7 @@ from .goal import Goal
 from .line_search import line_search
 from .quadratic import Secant, best_step, metric
 
+RETRY=1
 STEPS = 30  # at most, so that one slow climb cannot take the whole budget
 FAILURES = 2  # the steps without a gain that end a climb
 RETREAT = 0.1  # after such a step, the probes and the trust region shrink to this part
@@ -52,14 +53,11 @@ def climb(
         failures += point is start
         if failures == FAILURES or goal.reached(point) or not archive.run.remaining:
             return
-        if point is start:
-            secants, width, radius = [], max(RETREAT * width, NARROWEST), RETREAT * radius
-            model = central(archive, point, variables, width)
-            slope = goal.convert(model.slope)
-        else:
-            step = point.u[0, variables] - u
-            moved = np.abs(step).max()
+        step = point.u[0, variables] - u
+        if moved := np.abs(step).max():
             width, radius = min(width, CENTRAL_WIDTH * moved), min(max(radius / 2, GROWTH * moved), 1.0)
-            model = forward(archive, point, model, max(FORWARD_WIDTH * width, NARROWEST))
-            before, slope = slope, goal.convert(model.slope)
-            secants.append((step, (before - slope) @ weights))
+        else:
+            width, radius = RETREAT * width, RETREAT * radius
+        model = forward(archive, point, model, max(FORWARD_WIDTH * width, NARROWEST)) if moved or RETRY else central(archive, point, variables, max(width,NARROWEST))
+        before, slope = slope, goal.convert(model.slope)
+        secants = [*secants, (step, (before - slope) @ weights)] if moved else []

@@ -20,18 +20,21 @@ from .progress import Checkpoint
 Task = Iterator[float]  # each step yields the hypervolume that the next one promises for each evaluation
 
 WIDTH = 0.2  # of the first probes: they see the trend of the box, not its ripples
-ENOUGH = 1e-4  # the opening ends when no task promises more
+ENOUGH = 1e-4  # the opening ends when no task promises this much hypervolume for the price of a climb's step
 SLOW = 0.1  # a seeker that gains less than this many spans may be in a narrow valley, which a chord follows better
+CHORD_GROWTH = 0.35  # new points on chords, for each point of the front or each variable, whichever are more
 FEWEST_CHORD_POINTS = 3
+
 # The promises are rough, and only their order matters.
 NEXT_STEP = 0.3  # a climb's next step adds this much hypervolume for each span that its last gained in an objective
 AFTER_FAILURE = 0.1  # a step that gains nothing counts as this part of the one before
-WALKER_PROMISE = 5e-5  # the hypervolume that the walker's first step is taken to add
+IN_A_CORNER = 0.003  # a seeker's promise shrinks with the part of its variables that are off their bounds, down to this
+FIRST_WALK = 5e-5  # the walker's first step promises this much,
+HARD_ENDS = 0.3  # or this part of a seeker's promise after its first step: where the ends are hard, the middle is too
 NEXT_CHORDS = 1 / 3  # the chords' next points add this part of what their last did,
 NEW_GAP = 0.02  # or, after a climb's step, this part of the largest gap each
-GROW = 0.35
-CORNER = 0.003
-LATE = 0.3
+
+SEEKERS, CHORDS, WALKER = (0, 1), 2, 3  # the tasks, in the order of their first turns
 
 
 def opening(archive: Archive) -> Iterator[None]:
@@ -49,18 +52,22 @@ def opening(archive: Archive) -> Iterator[None]:
         if not start.feasible[0]:
             return
         model = central(archive, start, some_variables(archive), WIDTH)
-    tasks = [seeker(archive, start, model, 0), seeker(archive, start, model, 1), chords(archive), walker(archive)]
-    promises = np.array([np.inf, np.inf, np.inf, WALKER_PROMISE])
-    steps = np.zeros(4)
-    while promises[turn := promises.argmax()] > ENOUGH / (archive.run.n + 2):
+    tasks = [*(seeker(archive, start, model, objective) for objective in SEEKERS), chords(archive), walker(archive)]
+    promises, steps = np.array([np.inf, np.inf, np.inf, FIRST_WALK]), [0] * len(tasks)
+    while promises[turn := int(promises.argmax())] > ENOUGH / step_price(archive):
         promises[turn] = next(tasks[turn], 0.0)
         steps[turn] += 1
-        if turn < 2 and steps[turn] > 1 and not steps[3]:
-            promises[3] = max(promises[3], LATE * promises[turn])
+        if turn in SEEKERS and steps[turn] > 1 and not steps[WALKER]:
+            promises[WALKER] = max(promises[WALKER], HARD_ENDS * promises[turn])
         archive.update()
-        if turn != 2:
-            promises[2] = max(promises[2], NEW_GAP * archive.gap_areas().max(initial=0.0))
+        if turn != CHORDS:
+            promises[CHORDS] = max(promises[CHORDS], NEW_GAP * archive.gap_areas().max(initial=0.0))
         yield
+
+
+def step_price(archive: Archive) -> int:
+    """The evaluations in a step of a climb: a probe for each variable, and about two along the line."""
+    return archive.run.n + 2
 
 
 def knee(archive: Archive) -> Points:
@@ -71,7 +78,7 @@ def knee(archive: Archive) -> Points:
 
 
 def seeker(archive: Archive, point: Points, model: Model, objective: int) -> Task:
-    # No trace of the other objective: until the ends are found, nothing says how the two compare.
+    """Climb one objective, with no trace of the other: until the ends are found, nothing says how the two compare."""
     goal, gain = beat(archive, point.f[0], np.eye(2)[:, [objective]]), 0.0
     for new in climb(archive, point, goal, WIDTH, model, follow=True):
         archive.update()
@@ -80,21 +87,24 @@ def seeker(archive: Archive, point: Points, model: Model, objective: int) -> Tas
             archive.update()
             new = archive.front[objective - 1]
         point, gain = new, max((new.f - point.f)[0, objective] / archive.span[objective], AFTER_FAILURE * gain)
-        free = max(((point.u > 0) & (point.u < 1)).mean(), CORNER)
-        yield NEXT_STEP * free * (gain or AFTER_FAILURE) / (archive.run.n + 2)
+        free = max(((point.u > 0) & (point.u < 1)).mean(), IN_A_CORNER)
+        yield NEXT_STEP * free * (gain or AFTER_FAILURE) / step_price(archive)
 
 
 def walker(archive: Archive) -> Task:
+    """Climb both objectives from the knee."""
     point, gain = knee(archive), 0.0
     for new in climb(archive, point, beat(archive, point.f[0]), WIDTH, follow=True):
         point, gain = new, max(((new.f - point.f) / archive.span).min(), AFTER_FAILURE * gain)
-        yield 2 * NEXT_STEP * (gain or AFTER_FAILURE) / (archive.run.n + 2)
+        yield 2 * NEXT_STEP * (gain or AFTER_FAILURE) / step_price(archive)
 
 
 def chords(archive: Archive) -> Task:
+    """Fill the front in, a few more points each time."""
     while True:
         before = Checkpoint(archive)
-        count = archive.whole_rounds(min(max(int(len(before.f) * GROW), FEWEST_CHORD_POINTS), BATCH))
+        wanted = int(CHORD_GROWTH * max(len(before.f), archive.run.n))
+        count = archive.whole_rounds(min(max(wanted, FEWEST_CHORD_POINTS), BATCH))
         if len(before.f) > 1:
             subdivide(archive, count)
         yield NEXT_CHORDS * before.gain() / count

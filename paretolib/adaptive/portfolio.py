@@ -30,7 +30,7 @@ def portfolio(archive: Archive) -> Iterator[None]:
         turn, before = deficits.argmax(), Checkpoint(archive)
         next(moves[turn])
         proposals = archive.proposals - before.proposals
-        cost = proposals or BATCH  # a move with nothing to do must still let the others have their turn
+        cost = max(proposals, BATCH)  # a move with little or nothing to do must still let the others have their turn
         gains[turn] = MEMORY * gains[turn] + before.gain()
         costs[turn] = MEMORY * costs[turn] + cost
         rates = gains / costs + NO_GAIN

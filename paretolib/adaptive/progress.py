@@ -23,6 +23,8 @@ class Checkpoint:
         now = Checkpoint(self.archive)
         if not len(self.f):
             return 1 - now.violation / self.violation if now.violation < self.violation else 0.0
+        if now.f is self.f:
+            return 0.0
         ends = np.array([self.f[0], self.f[-1], now.f[0], now.f[-1]])
         corner, span = ends.min(axis=0), spread(ends)
         old, new = (area((f - corner) / span + OUTSIDE) for f in (self.f, now.f))

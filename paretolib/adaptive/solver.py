@@ -104,10 +104,10 @@ def search(archive: Archive, patience: int) -> Iterator[None]:
         if 0 < designs <= min(patience, run.budget, archive.proposals):
             yield from every_design(archive)
             return
-        if max(run.evaluations - since.evaluations, (archive.proposals - since.proposals) / REPEATS) >= patience:
-            if since.gain() < (CONVERGED if len(archive.front) else STUCK):
-                return
+        if since.gain() >= (CONVERGED if len(archive.front) else STUCK):
             since = Checkpoint(archive)
+        elif max(run.evaluations - since.evaluations, (archive.proposals - since.proposals) / REPEATS) >= patience:
+            return
 
 
 def every_design(archive: Archive) -> Iterator[None]:
