@@ -33,13 +33,18 @@ class Archive:
         sample = self.screen(self._sample)
         usable = sample[sample.violation < np.inf]
         self.span, self.scale = (spread(v) if len(v) else np.ones(v.shape[1]) for v in (usable.f, usable.c))
-        self.front, self.closest, self.new = self.front[:0], self.screen(self.closest), [self.screen(self.front), sample]
+        self.front, self.closest, self.new = (
+            self.front[:0],
+            self.screen(self.closest),
+            [self.screen(self.front), sample],
+        )
         self.update()
 
     def screen(self, points: Points) -> Points:
         """Set aside the points with a penalty: they would flatten the rest of the front. They count as failed."""
-        if not (bad := (points.f < self.floor).any(axis=1)).any():
+        if not np.count_nonzero(below := points.f < self.floor):
             return points
+        bad = below.any(axis=1)
         self.penalised = thinned(join([self.penalised, points[bad]]).front(), self.size)
         f, c, violation = points.f.copy(), points.c.copy(), points.violation.copy()
         f[bad], c[bad], violation[bad] = -np.inf, np.inf, np.inf
@@ -102,8 +107,7 @@ class Archive:
 
     def gap_areas(self) -> Array:
         """The hypervolume that each gap between neighbours on the front could hold."""
-        sides = (self.front.f[1:] - self.front.f[:-1]) / self.span
-        return np.abs(sides[:, 0] * sides[:, 1])
+        return rectangles(self.front.f / self.span)
 
     def choose(self, weights: Array, count: int) -> NDArray[np.intp]:
         """`count` rising indices, each as often as its weight says (systematic sampling)."""
@@ -119,6 +123,11 @@ def penalty_floor(values: Array) -> float:
     floors = -PENALTY * np.maximum.accumulate(np.maximum(np.abs(falling), 1.0))
     jumps = np.flatnonzero(falling[2:] < floors[1:-1])
     return float(floors[1 + jumps[0] if len(jumps) else -1])
+
+
+def rectangles(f: Array) -> Array:
+    """The area of the rectangle between each two neighbours on a sorted front."""
+    return (f[1:, 0] - f[:-1, 0]) * (f[:-1, 1] - f[1:, 1])
 
 
 def thinned(front: Points, size: int) -> Points:

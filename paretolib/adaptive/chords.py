@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Array
-from .archive import BATCH, Archive
+from .archive import BATCH, Archive, rectangles
 
 STRAIGHTENED = 3  # `subdivide` moves one point in so many onto the chord between the two ends
 FIRST_STRIDE = 0.3  # of `extrapolate`, as a part of that chord
@@ -25,7 +25,7 @@ def subdivide(archive: Archive, count: int) -> None:
     """
     f = archive.front.f / archive.span
     corners = hull(f)
-    u, areas = archive.front.u[corners], np.abs(np.diff(f[corners], axis=0).prod(axis=1))
+    u, areas = archive.front.u[corners], rectangles(f[corners])
     k = np.arange(1, count + 1)
     gains = areas[:, None] / (k * (k + 1))  # what the k-th point adds to a gap, since k parts leave area / k uncovered
     gaps, earlier = np.divmod(np.argsort(-gains, axis=None, kind="stable")[:count], count)
@@ -41,10 +41,11 @@ def hull(f: Array) -> NDArray[np.intp]:
     """The rows of a sorted front that are corners of its convex hull."""
     rows = np.arange(len(f))
     while True:
-        x, y = (f[rows[1:]] - f[rows[:-1]]).T
+        x, y = (f[1:] - f[:-1]).T
         if not (dents := x[:-1] * y[1:] > y[:-1] * x[1:]).any():
             return rows
-        rows = rows[np.concatenate([[True], ~dents, [True]])]
+        kept = np.concatenate([[True], ~dents, [True]])
+        rows, f = rows[kept], f[kept]
 
 
 def extrapolate(archive: Archive, objective: int) -> None:

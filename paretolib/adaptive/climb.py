@@ -15,12 +15,11 @@ from .goal import Goal
 from .line_search import line_search
 from .quadratic import Secant, best_step, metric
 
-RETRY=1
 STEPS = 30  # at most, so that one slow climb cannot take the whole budget
 FAILURES = 2  # the steps without a gain that end a climb
 RETREAT = 0.1  # after such a step, the probes and the trust region shrink to this part
-CENTRAL_WIDTH = 0.25  # at most, as a part of the last step
-FORWARD_WIDTH = 0.1  # as a part of the central width, since the error of a forward difference falls more slowly
+CENTRAL_WIDTH = 0.25  # the width that central differences could afford, as a part of the last step
+FORWARD_WIDTH = 0.1  # as a part of that width, since the error of a forward difference falls more slowly
 NARROWEST = 1e-7  # below this, a difference is mostly rounding error
 GROWTH = 3.0  # the trust region's radius, as a multiple of the last step
 
@@ -32,7 +31,7 @@ def climb(
 
     With `follow`, the climb goes on from the front's highest point, even if another move has found that.
     """
-    weights = goal.first_weights(point)
+    weights = goal.first_weights(goal.values(point)[0])
     model = model or central(archive, point, some_variables(archive), width)
     variables, slope, radius, failures = model.variables, goal.convert(model.slope), 1.0, 0
     secants: list[Secant] = []
@@ -58,6 +57,6 @@ def climb(
             width, radius = min(width, CENTRAL_WIDTH * moved), min(max(radius / 2, GROWTH * moved), 1.0)
         else:
             width, radius = RETREAT * width, RETREAT * radius
-        model = forward(archive, point, model, max(FORWARD_WIDTH * width, NARROWEST)) if moved or RETRY else central(archive, point, variables, max(width,NARROWEST))
+        model = forward(archive, point, model, max(FORWARD_WIDTH * width, NARROWEST))
         before, slope = slope, goal.convert(model.slope)
         secants = [*secants, (step, (before - slope) @ weights)] if moved else []

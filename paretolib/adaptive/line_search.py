@@ -1,5 +1,7 @@
 """How far to go along a step."""
 
+import math
+
 import numpy as np
 
 from .._checks import Array
@@ -9,25 +11,26 @@ from .differences import Model
 from .goal import Goal
 from .projection import project
 
-TRIALS = 4  # at most: after that, new slopes are worth more than a better length
+TRIALS = 3  # at most: after that, new slopes are worth more than a better length
 FACTORS = np.geomspace(0.1, 4.0, 38)[:, None]  # on the length, between trials; no parabola holds further
 BACKTRACK = 0.3  # the factor after a trial that failed or stayed infeasible, and so gives no parabola
+LEAST_BACKTRACK = 0.5  # the largest factor while no trial has gained
 SAME_LENGTH = 0.25  # a length within this part of one already tried would gain too little
 
 
 def line_search(archive: Archive, point: Points, goal: Goal, model: Model, step: Array) -> Points:
     """The highest point found along `step`. Each trial fits a parabola to each goal, and their top is tried next."""
-    value, rate = goal.values(point)[0, : goal.count], goal.convert((step @ model.slope)[None])[0, : goal.count]
+    value, rate = goal.raised(point)[0], goal.convert((step @ model.slope)[None])[0, : goal.count]
+    direction = np.zeros(archive.run.n)
+    direction[model.variables] = step
+    multiples = [1.0, *(2.0 ** ((-1) ** i * ((i + 1) // 2)) for i in range(1, archive.run.workers))]  # 1/2, 2, 1/4, ...
     best, height, length = point, value.min(), 1.0
     tried: list[float] = []
-    workers = np.arange(archive.run.workers)
-    multiples = 2.0 ** ((-1) ** workers * ((workers + 1) // 2))  # 1, 1/2, 2, 1/4, ...: one for each worker
     for _ in range(TRIALS):
-        u = np.repeat(point.u, len(multiples), axis=0)
-        u[:, model.variables] += length * multiples[:, None] * step
-        tried.extend(length * multiples)
-        trials = archive.evaluate(u)
-        if goal.scale.size and not trials.feasible.all():
+        lengths = [length * multiple for multiple in multiples]  # one for each worker
+        tried += lengths
+        trials = archive.evaluate(point.u + np.array(lengths)[:, None] * direction)
+        if goal.scale.size and trials.violation.any():
             trials = project(archive, trials, model)
         heights = goal.height(trials)
         if heights[row := heights.argmax()] > height:
@@ -35,12 +38,17 @@ def line_search(archive: Archive, point: Points, goal: Goal, model: Model, step:
         elif best is not point:
             break
         if heights[row] == -np.inf:
-            length *= BACKTRACK * multiples.min()
+            length = BACKTRACK * min(lengths)
             continue
-        length *= multiples[row]
-        curve = goal.values(trials)[row, : goal.count] - value - length * rate
-        factor = FACTORS[(value + FACTORS * length * rate + FACTORS**2 * curve).min(axis=1).argmax(), 0]
-        length *= min(factor, 0.5) if best is point else factor
-        if best is not point and (goal.reached(best) or np.abs(np.log(length / np.array(tried))).min() < SAME_LENGTH):
+        factor = top_of_parabolas(value, lengths[row] * rate, goal.raised(trials)[row])
+        length = lengths[row] * (min(factor, LEAST_BACKTRACK) if best is point else factor)
+        known = any(abs(math.log(length / earlier)) < SAME_LENGTH for earlier in tried)
+        if best is not point and (known or goal.reached(best)):
             break
     return best
+
+
+def top_of_parabolas(at_0: Array, slope_at_0: Array, at_1: Array) -> float:
+    """Which of `FACTORS` is highest on the lowest of the parabolas with these values and slopes."""
+    heights = at_0 + FACTORS * (slope_at_0 + FACTORS * (at_1 - at_0 - slope_at_0))
+    return float(FACTORS[heights.min(axis=1).argmax(), 0])

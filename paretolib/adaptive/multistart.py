@@ -12,8 +12,8 @@ from .goal import Goal, beat, become_feasible
 
 SEEKERS = 0.4  # the part of the climbs that raise one objective; the others, walkers, raise both
 RESTARTS = {"seeker": 0.6, "walker": 0.15, "infeasible": 0.5}  # how often each starts from a random point
-PUSHES = 0.2
-PUSHES0 = 0.5
+# How often a climb first ignores the constraints, to cross an infeasible band ("push and pull").
+PUSHES = {"seeker": 0.2, "walker": 0.2, "infeasible": 0.5}
 WIDTHS = (3e-4, 0.2)  # the first probes lie between these, evenly in the logarithm: no one width suits all roughness
 STALL = 0.01  # a step has stalled if it gains less than this part of what its climb has gained,
 NEGLIGIBLE = 1e-4  # or less than this part of the front's span
@@ -39,7 +39,7 @@ def multistart(archive: Archive) -> Iterator[None]:
         if rng.random() < RESTARTS[kind]:
             start = archive.draw(1)
         if start.violation[0] < np.inf and np.isfinite(reference).all():
-            if len(archive.scale) and rng.random() < (PUSHES if len(front) else PUSHES0):
+            if len(archive.scale) and rng.random() < PUSHES[kind]:
                 start = summit(archive, start, beat(archive, reference, mixture, constrained=False))
             if (start := restore(archive, start)).feasible[0]:
                 summit(archive, start, beat(archive, reference, mixture))
