@@ -33,7 +33,7 @@ STYLE: Any = {
     "axes.formatter.useoffset": False,
     "axes.prop_cycle": plt.cycler(color=["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]),
     "grid.color": "0.92",
-    "legend.frameon": False,
+    "legend.edgecolor": "0.85",  # without a frame, a legend's marker passes for data
     "legend.fontsize": 10,
     "pdf.fonttype": 42,
 }

@@ -21,9 +21,9 @@ def heights(x: Array) -> Array:
     return np.stack([f, g], axis=-1)
 
 
-def dominates(a: Array, b: Array) -> Any:
-    """Whether the values `a` dominate the values `b`. If `a` has many rows, an answer for each."""
-    return np.all(a >= b, axis=-1) & np.any(a > b, axis=-1)
+def dominates(these: Array, those: Array) -> Any:
+    """Whether these values (f, g) dominate those. If `these` has many rows, an answer for each."""
+    return np.all(these >= those, axis=-1) & np.any(these > those, axis=-1)
 
 
 def neighbours(x: Array, radius: float, rng: Generator, count: int = 20) -> Array:

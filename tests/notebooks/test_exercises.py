@@ -100,6 +100,12 @@ WRONG = [
     ("fair_step", lambda _f, _x, tried: tried[:1], "shape (1, 2)"),
     ("fair_step", lambda f, x, _tried: f(x).min(axis=1), "x[None]"),
     ("fair_step", lambda f, x, _tried: f(x)[:, 0], "x[None]"),
+    ("fair_step", lambda f, x, tried: solution("fair_step")(plain.heights, x, tried), "never uses `f`"),
+    ("fair_step", lambda _f, x, tried: solution("fair_step")(np.asarray, x, tried), "values, not the points"),
+    ("fair_step", lambda _f, _x, tried: tried[tried[:0].argmax()], "no row passes"),
+    ("distance_left", lambda p, targets: apart(p, plain.SUMMIT_F[None]).max(), "never uses `targets`"),
+    ("distance_left", lambda p, s: p - s, "gave it `p` of shape (7, 2), `s` of shape (11, 2)"),
+    ("distance_left", lambda p, s: print(apart(p, s).min(axis=1).max()), "printing is not enough"),
     ("distance_left", lambda p, s: apart(p, s).min(), "best point's"),
     ("distance_left", lambda p, s: apart(p, s).max(), "not the furthest"),
     ("distance_left", lambda p, s: apart(s, p).min(axis=1).max(), "other way"),
@@ -125,6 +131,10 @@ WRONG = [
     ("chebyshev", lambda *given: -shortfalls(*given).sum(axis=1), "weighted sum again"),
     ("chebyshev", lambda *given: -shortfalls(*given).max(), "each row"),
     ("chebyshev", lambda v, w, ideal: -shortfalls(v, 1 - w, ideal).max(axis=1), "belongs to f"),
+    ("chebyshev", lambda *given: -max(*shortfalls(*given).T), "single values"),
+    ("chebyshev", lambda *given: -np.max(*shortfalls(*given).T), "where an axis"),
+    ("chebyshev", lambda values, _w, _ideal: [f for f, _g in [values]], "unpacks by rows"),
+    ("many_weights", lambda problem, count, seed: pl.ws_hc(problem, seed=seed, count=count), "lists its options"),
     ("good_enough", share, "True or False"),
     ("good_enough", lambda *given: share(*given) < 0.9, "you stop at"),
     ("good_enough", lambda *given: share(*given) >= 0.99, "you go on at"),
@@ -140,6 +150,14 @@ WRONG = [
 @pytest.mark.parametrize(("name", "answer", "advice"), WRONG, ids=[f"{name}: {advice}" for name, _, advice in WRONG])
 def test_a_typical_mistake_gets_its_own_advice(name, answer, advice, feedback):
     assert advice in feedback(name, answer)
+
+
+def test_a_blank_starter_and_an_argument_used_in_an_inner_scope_draw_no_remark(feedback):
+    def starter(points, pareto_set):
+        return None
+
+    assert feedback("distance_left", starter).endswith("Write your code in it, and return the answer.")
+    assert "never uses" not in feedback("distance_left", lambda p, s: min(abs(s - x).min() for x in p))
 
 
 @pytest.mark.parametrize("toy", [toys.two_hills(), toys.dented()])

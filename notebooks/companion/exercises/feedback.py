@@ -1,9 +1,11 @@
 """How a check calls a student's function, and says what is wrong without giving the answer."""
 
+import dis
 import textwrap
 import traceback
 from collections.abc import Callable
 from functools import partial, wraps
+from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -11,10 +13,23 @@ from numpy.typing import ArrayLike
 
 Answer = Callable[..., Any]
 
-SHAPES_HINT = (
-    " Look at the shapes: a single point has shape (n,) and no axis 1, while a batch of m points has shape (m, n)."
+SHAPES = (
+    "A single point has shape (n,) and no axis 1, while a batch of m points has shape (m, n)."
     " x[None] makes a point into a batch of one."
 )
+ONE_BY_ONE = "To compare two arrays element by element, use NumPy's forms, such as np.maximum and &."
+NO_ROWS = "What should happen when no row passes your test?"
+# Words in an error's message, and what lies behind it. We show the hint in its place, as NumPy's advice can mislead.
+HINTS = {
+    "is out of bounds for array of dimension": f"it asks for an axis that the array does not have. {SHAPES}",
+    "too many indices": f"it asks for an axis that the array does not have. {SHAPES}",
+    "too many values to unpack": "there are more parts than names. An array unpacks by rows, and its .T by columns.",
+    "truth value of an array": f"Python's max, min, `and` and `if` take single values. {ONE_BY_ONE}",
+    "only integer scalar arrays": f"an array stands where an axis or an index belongs. {ONE_BY_ONE}",
+    "empty sequence": f"it looks for the best of no rows at all. {NO_ROWS}",
+    "zero-size array": f"it looks for the best of no rows at all. {NO_ROWS}",
+    "could not be broadcast": "two shapes do not pair up. Take one row at a time, or give one array a new axis.",
+}
 
 
 class Mistake(Exception):
@@ -29,7 +44,7 @@ def check(judge: Callable[[Answer], None]) -> Callable[[Answer], bool]:
         try:
             judge(partial(attempt, answer))
         except Mistake as mistake:
-            print(textwrap.fill(f"Not yet: {mistake}", 96))
+            print(textwrap.fill(f"Not yet: {mistake}{_unused(answer)}", 96))
             return False
         print("Correct.")
         return True
@@ -47,9 +62,11 @@ def attempt(answer: Answer, *arguments: Any) -> Any:
     except Mistake:
         raise
     except Exception as error:
-        raise Mistake(_explain(error)) from error
-    if value is None:
+        raise Mistake(_explain(error) + _given(answer, arguments)) from error
+    if value is None and _is_blank(answer):
         raise Mistake("your function returns None. Write your code in it, and return the answer.")
+    if value is None:
+        raise Mistake("your function returns None. Every way through it must `return` a value; printing is not enough.")
     for given, copy in zip(arguments, copies, strict=True):
         if isinstance(given, np.ndarray) and not np.array_equal(given, copy):
             raise Mistake("your function changes an array that it is given, which its caller still needs.")
@@ -59,9 +76,35 @@ def attempt(answer: Answer, *arguments: Any) -> Any:
 def _explain(error: Exception) -> str:
     frames = traceback.extract_tb(error.__traceback__)[1:]  # the first is `attempt`, the next the student's
     where = f" at `{frames[0].line}`" if frames and frames[0].line else ""
-    if isinstance(error, np.exceptions.AxisError) or "too many indices" in str(error):
-        return f"your function asks for an axis that the array does not have{where}.{SHAPES_HINT}"
-    return f"your function stopped{where} with {type(error).__name__}: {error}"
+    if hint := next((hint for words, hint in HINTS.items() if words in str(error)), None):
+        return f"your function stopped{where}: {hint}"
+    options = " help(the_function) lists its options." * ("unexpected keyword" in str(error))
+    return f"your function stopped{where} with {type(error).__name__}: {str(error).rstrip('.')}.{options}"
+
+
+def _given(answer: Answer, arguments: tuple[Any, ...]) -> str:
+    """A sentence on the arrays that the check passed, which are not those of the page."""
+    pairs = zip(_parameters(answer), arguments, strict=False)
+    shapes = [f"`{name}` of shape {given.shape}" for name, given in pairs if isinstance(given, np.ndarray)]
+    return f" The check gave it {', '.join(shapes)}." if shapes else ""
+
+
+def _parameters(answer: Answer) -> tuple[str, ...]:
+    return answer.__code__.co_varnames[: answer.__code__.co_argcount] if isinstance(answer, FunctionType) else ()
+
+
+def _is_blank(answer: Answer) -> bool:
+    """Whether it is still the starter, which does nothing but return None."""
+    return isinstance(answer, FunctionType) and answer.__code__.co_code == (lambda: None).__code__.co_code
+
+
+def _unused(answer: Answer) -> str:
+    """A sentence on the arguments that it ignores: often it has taken a variable of the page in their place."""
+    if not isinstance(answer, FunctionType) or _is_blank(answer):
+        return ""
+    mentioned = " ".join(step.argrepr for step in dis.get_instructions(answer)).replace(",", " ").split()
+    names = [f"`{name}`" for name in _parameters(answer) if name not in mentioned]
+    return f" Your function never uses {' or '.join(names)}." if names else ""
 
 
 def numbers(value: Any, shape: tuple[int, ...], wanted: str) -> np.ndarray:

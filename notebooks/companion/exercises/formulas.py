@@ -12,6 +12,11 @@ from .feedback import Answer, Mistake, check, compare, numbers, same
 FRONT = np.array([(1.0, 9.5), (2.5, 9.0), (5.0, 7.0), (6.0, 4.5), (8.0, 3.0)])  # uneven, so that mistakes differ
 
 
+def _hills(x: Array) -> Array:
+    """Not quite the page's `heights`, so that an answer has to use the objectives that it is given."""
+    return plain.heights(x) * [1, 1.5]
+
+
 @check
 def check_fair_step(fair_step: Answer) -> None:
     """Notebook 01, exercise 2."""
@@ -19,17 +24,17 @@ def check_fair_step(fair_step: Answer) -> None:
     moves, right, known = [], [], defaultdict(list)
     for x in [*rng.uniform(0.1, 0.6, (30, 2)), toys.SUMMITS.mean(axis=0)]:  # nothing dominates the last
         tried = plain.neighbours(x, 0.1, rng)
-        moved = numbers(fair_step(plain.heights, x, tried), (2,), "one point, of shape (2,)")
+        moved = numbers(fair_step(_hills, x, tried), (2,), "one point, of shape (2,)")
         _require_a_walkers_move(x, tried, moved)
-        tried = tried[plain.dominates(plain.heights(tried), plain.heights(x))]
+        tried = tried[plain.dominates(_hills(tried), _hills(x))]
         if len(tried):
-            gains = plain.heights(tried) - plain.heights(x)
+            gains = _hills(tried) - _hills(x)
             moves.append(moved)
             right.append(tried[gains.min(axis=1).argmax()])
             for advice, score in {
                 "you take the largest sum of the gains, as `walk` does.": gains.sum(axis=1),
                 "you judge a neighbour by the larger of its two gains.": gains.max(axis=1),
-                "you compare the neighbours' values, and not what they gain over x.": plain.heights(tried).min(axis=1),
+                "you compare the neighbours' values, and not what they gain over x.": _hills(tried).min(axis=1),
             }.items():
                 known[advice].append(tried[score.argmax()])
     # Two rules often make the same move, so only all the moves together tell which one was followed.
@@ -38,14 +43,14 @@ def check_fair_step(fair_step: Answer) -> None:
 
 
 def _require_a_walkers_move(x: Array, tried: Array, moved: Array) -> None:
-    here = f"from x = {x.round(2)}"
+    here, hint = f"from x = {x.round(2)}", "Dominance compares the points' values, not the points."
     if same(moved, x):
-        if plain.dominates(plain.heights(tried), plain.heights(x)).any():
-            raise Mistake(f"your walker does not move {here}, though a neighbour dominates it.")
+        if plain.dominates(_hills(tried), _hills(x)).any():
+            raise Mistake(f"your walker does not move {here}, though a neighbour dominates it. {hint}")
     elif not any(same(moved, neighbour) for neighbour in tried):
         raise Mistake("return x or a row of `tried`: the point itself, and not its values or its gains.")
-    elif not plain.dominates(plain.heights(moved), plain.heights(x)):
-        raise Mistake(f"{here} your walker moves to a neighbour that does not dominate x.")
+    elif not plain.dominates(_hills(moved), _hills(x)):
+        raise Mistake(f"{here} your walker moves to a neighbour that does not dominate x. {hint}")
 
 
 @check
@@ -137,11 +142,11 @@ def check_chebyshev(chebyshev: Answer) -> None:
         mix = np.array([weight, 1 - weight])
         short = mix * (ideal - FRONT)
         known = {
-            "the score is maximised, so a larger shortfall must give a lower score.": short.max(axis=1),
-            "you keep the smaller of the two shortfalls. The worse one counts.": -short.min(axis=1),
-            "you add the two shortfalls, which is a weighted sum again.": -short.sum(axis=1),
+            "the score is maximised, so a point further below the ideal must get a lower score.": short.max(axis=1),
+            "you keep the smaller of the two terms. The worse one counts.": -short.min(axis=1),
+            "you add the two terms, which is a weighted sum again.": -short.sum(axis=1),
             "the weight belongs to f, and the rest of 1 to g.": -(mix[::-1] * (ideal - FRONT)).max(axis=1),
-            "the shortfalls are not weighted yet.": -(ideal - FRONT).max(axis=1),
+            "the two terms are not weighted yet.": -(ideal - FRONT).max(axis=1),
         }
         got = numbers(chebyshev(FRONT, weight, ideal), (len(FRONT),), "one score for each row of `values`")
-        compare(got, -short.max(axis=1), known, "go through the formula from the inside: shortfalls, weights, maximum.")
+        compare(got, -short.max(axis=1), known, "go through the formula from the inside: brackets, weights, maximum.")
