@@ -15,9 +15,9 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from .fronts import fronts
-from .peers import OURS
+from .pages import PAGES, filled
 from .problems import RESULTS
-from .runs import VARIANTS
+from .runs import OWN
 from .studies import STUDIES
 
 LOG = RESULTS.parent / "build" / "benchmark.log"
@@ -65,19 +65,23 @@ def run(study: str, request: Request) -> bool:
     jobs = {i: job for i, job in jobs.items() if not (request.missing and i in rows)}
     started = saved = time.monotonic()
     results = Parallel(request.processes, return_as="generator")(delayed(job.run)() for job in jobs.values())
-    for done, (i, table) in enumerate(zip(jobs, results, strict=True), 1):
-        rows[i] = table
-        if (now := time.monotonic()) - saved > QUIET_SECONDS or done == len(jobs):
-            save(study, pd.concat(rows[place] for place in sorted(rows)))
-            last = ", ".join(f"{column} {value}" for column, value in jobs[i].key.items())
-            say(f"{study}: {done} of {len(jobs)} after {now - started:.0f} s ({last})")
-            saved = now
+    try:
+        for done, (i, table) in enumerate(zip(jobs, results, strict=True), 1):
+            rows[i] = table
+            if (now := time.monotonic()) - saved > QUIET_SECONDS:
+                save(study, *(rows[place] for place in sorted(rows)))
+                say(f"{study}: {done} of {len(jobs)} after {now - started:.0f} s")
+                saved = now
+    finally:
+        if jobs and rows:
+            save(study, *(rows[place] for place in sorted(rows)))
+    say(f"{study}: {len(jobs)} done in {time.monotonic() - started:.0f} s")
     return bool(jobs)
 
 
-def save(name: str, table: pd.DataFrame) -> None:
+def save(name: str, *parts: pd.DataFrame) -> None:
     """Whole or not at all."""
-    draft = RESULTS / f".{name}.csv"
+    table, draft = pd.concat(parts), RESULTS / f".{name}.csv"
     table.round({"share": 5, "seconds": 5}).to_csv(draft, index=False, float_format="%.10g", lineterminator="\n")
     draft.replace(RESULTS / f"{name}.csv")
 
@@ -106,7 +110,7 @@ def parse(arguments: list[str] | None) -> Request:
             parser.error(f"{NEEDS_TORCH} needs torch; run: python -m pip install torch")
         say(f"torch is not installed, so {NEEDS_TORCH} keeps its stored rows")
         solvers.remove(NEEDS_TORCH)
-    return Request(names, solvers | ({OURS, *VARIANTS} if "ours" in solvers else set()), given.missing, given.jobs)
+    return Request(names, solvers | (OWN if "ours" in solvers else set()), given.missing, given.jobs)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -116,6 +120,8 @@ def main(arguments: list[str] | None = None) -> None:
     for name in request.studies:
         if name in STUDIES and run(name, request) and name == "clock":
             (RESULTS / "hardware.json").write_text(f"{json.dumps(machine(), indent=2)}\n")
+    for page in PAGES:
+        page.write_bytes(filled(page.read_text(encoding="utf-8")).encode())
 
 
 if __name__ == "__main__":

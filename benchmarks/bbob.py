@@ -18,7 +18,7 @@ import pandas as pd
 import paretolib as pl
 from paretolib._checks import Array
 
-from .peers import OURS, SOLVERS, Solver
+from .peers import OURS, SOLVERS, Solver, plans
 
 FUNCTIONS = range(1, 56)
 INSTANCES = range(1, 6)
@@ -61,20 +61,29 @@ def expected_running_times(first_hits: Array, budget: int) -> Array:
         return np.minimum(first_hits, budget).sum(axis=0) / (first_hits <= budget).sum(axis=0)
 
 
+def fitting(first_hits: Array, budget: int, ended: int) -> int:
+    """How many targets have an expected running time within `budget`, if the runs are ended after `ended`."""
+    return int((expected_running_times(first_hits, ended) <= budget).sum())
+
+
 def solved(solve: Solver, function: int, n: int, budget: int, instances: Iterable[int] = INSTANCES) -> int:
     """How many targets fit `budget`, when the solver is told that budget."""
-    first_hits = np.array([hits(solve, function, n, instance, budget) for instance in instances])
-    return int((expected_running_times(first_hits, budget) <= budget).sum())
+    return fitting(np.array([hits(solve, function, n, instance, budget) for instance in instances]), budget, budget)
 
 
-def _rows(solver: str, function: int, n: int, instances: int, counts: list[int]) -> pd.DataFrame:
+def _rows(solver: str, function: int, n: int, instances: int, told: list[int], untold: list[int]) -> pd.DataFrame:
     run = {"solver": solver, "n": n, "function": function, "instances": instances}
-    return pd.DataFrame(run | {"budget": BUDGETS, "solved": counts})
+    return pd.DataFrame(run | {"budget": BUDGETS, "solved": told, "solved_in_long_run": untold})
 
 
 def ours(function: int, n: int) -> pd.DataFrame:
-    """A row for each budget."""
-    return _rows(OURS, function, n, len(INSTANCES), [solved(SOLVERS[OURS], function, n, each * n) for each in BUDGETS])
+    """A row for each budget: the targets when ours is told that budget, and when it is told only the largest."""
+    budgets, told = [each * n for each in BUDGETS], []
+    for group in plans(budgets):
+        first_hits = np.array([hits(SOLVERS[OURS], function, n, instance, group[-1]) for instance in INSTANCES])
+        told += [fitting(first_hits, budget, budget) for budget in group]
+    untold = [fitting(first_hits, budget, budgets[-1]) for budget in budgets]
+    return _rows(OURS, function, n, len(INSTANCES), told, untold)
 
 
 @cache
@@ -90,9 +99,10 @@ def _record() -> dict[str, list[str]]:
 
 def virtual_best(function: int, n: int) -> pd.DataFrame:
     times = _first_hits(_record()[f"bbob-bestalg_f{function:02}_d{n:02}.dat"])
-    return _rows(VIRTUAL_BEST, function, n, RECORD_INSTANCES, [int((times <= each * n).sum()) for each in BUDGETS])
+    counts = [int((times <= each * n).sum()) for each in BUDGETS]
+    return _rows(VIRTUAL_BEST, function, n, RECORD_INSTANCES, counts, counts)
 
 
-def scores(runs: pd.DataFrame) -> pd.DataFrame:
+def scores(runs: pd.DataFrame, value: str = "solved") -> pd.DataFrame:
     """A row for each number of variables and solver, and a column for each budget."""
-    return runs.pivot_table("solved", ["n", "solver"], "budget", "mean") / len(TARGETS)
+    return runs.pivot_table(value, ["n", "solver"], "budget", "mean") / len(TARGETS)

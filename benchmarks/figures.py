@@ -1,5 +1,6 @@
 """The benchmark's figures. Each takes a table and returns a figure; none runs a solver."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,19 +13,31 @@ from paretolib import plots
 from paretolib._checks import Array
 from paretolib.result import Result
 
-from .peers import OURS
+from . import bbob
+from .peers import OURS, OURS_RANDOM
 from .runs import TARGET
-from .tables import medians
+from .tables import NO_SOLVER, by_budget, medians
 
-# Okabe and Ito's colours again; the markers differ from those of the paper's methods.
-STYLES: dict[str, dict[str, Any]] = plots.STYLES | {
+# Okabe and Ito's colours again; the markers differ from those of the paper's methods. Kin share a colour.
+SECOND: dict[str, Any] = {"markerfacecolor": "white", "linestyle": "--"}
+STYLES: dict[str, dict[str, Any]] = {
+    OURS: plots.STYLES[OURS] | {"linewidth": 2.4, "zorder": 3},
+    OURS_RANDOM: plots.STYLES[OURS] | SECOND,
+    "SLSQP": {"color": "#D55E00", "marker": "h"},
+    "SLSQP, random start": {"color": "#D55E00", "marker": "h"} | SECOND,
+    "Optuna GP": {"color": "#56B4E9", "marker": "p"},
+    "Optuna TPE": {"color": "#56B4E9", "marker": "p"} | SECOND,
     "NSGA-II": {"color": "#E69F00", "marker": "P"},
-    "SMS-EMOA": {"color": "#56B4E9", "marker": "X"},
+    "SMS-EMOA": {"color": "#E69F00", "marker": "X"} | SECOND,
     "MOEA/D": {"color": "#009E73", "marker": "<"},
-    "MOEA/D, unbatched": {"color": "#009E73", "marker": ">", "markerfacecolor": "white"},
+    "MOEA/D, unbatched": {"color": "#009E73", "marker": ">"} | SECOND,
     "COMO-CMA-ES": {"color": "#CC79A7", "marker": "*"},
+    "EMRP": plots.STYLES["EMRP"],
+    "Latin hypercube": {"color": "0.55", "marker": "x"},
+    NO_SOLVER: {"color": "0.55", "marker": "", "linestyle": "-."},
+    bbob.VIRTUAL_BEST: {"color": "#CC79A7", "marker": "o"},
 }
-TICKS = (0.0, 0.5, 0.9, 0.97, TARGET, 0.997, 0.999)
+TICKS = (0.0, 0.5, 0.8, 0.9, 0.97, TARGET, 0.997, 0.999)
 LABEL = "hypervolume share (stretched near 1)"
 
 
@@ -45,17 +58,49 @@ def canvas(columns: int = 1, *, size: tuple[float, float], **options: Any) -> An
     return figure, figure.subplots(1, columns, **options)
 
 
-def stages(result: Result, front: Array, iterations: tuple[int, ...]) -> Figure:
-    """The front after some iterations of a run that kept its history."""
-    figure, axes = canvas(len(iterations), size=(10, 3.2), sharex=True, sharey=True)
-    for ax, iteration in zip(axes, iterations, strict=True):
-        now = result.history[iteration]
-        ax.plot(*front.T, label="true front", **plots.TRUE_FRONT)
-        ax.plot(*now.objectives.T, ls="none", ms=4, mfc="none", label=OURS, **STYLES[OURS])
+def stages(result: Result, front: Array, budgets: Sequence[int]) -> Figure:
+    """The front that a run, which kept its history, had within each budget."""
+    figure, axes = canvas(len(budgets), size=(10, 3.2), sharex=True, sharey=True)
+    for ax, now in zip(axes, snapshots(result, budgets), strict=True):
+        ax.plot(*front.T, label="best front known", **plots.TRUE_FRONT)
+        ax.plot(*now.objectives.T, linestyle="none", ms=4, mfc="none", label=OURS, **STYLES[OURS])
         ax.set_title(f"{now.evaluations:,} evaluations", loc="right")
         ax.set_xlabel(result.names[0])
     axes[0].set_ylabel(result.names[1])
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return figure
+
+
+def snapshots(result: Result, budgets: Sequence[int]) -> list[Any]:
+    return [[now for now in result.history if now.evaluations <= budget][-1] for budget in budgets]
+
+
+def against_budget(panels: Mapping[str, pd.DataFrame]) -> Figure:
+    """Each solver's share against its budget. `panels` holds the runs for each title."""
+    figure, axes = canvas(len(panels), size=(12, 5.4), sharey=True)
+    lines = {}
+    for ax, (title, runs) in zip(axes, panels.items(), strict=True):
+        for solver, shares in by_budget(runs).iterrows():
+            (lines[solver],) = ax.plot(_stretched(shares.dropna()), ms=5, **STYLES[str(solver)])
+        ax.axhline(_stretched(TARGET), color="0.4", ls=":", lw=1)
+        ax.set(xscale="log", xlabel="budget (evaluations)", title=title)
+        ax.xaxis.set_major_formatter("{x:,.0f}")
+    _share_axis(axes[0], "y")
+    names = [name for name in STYLES if name in lines]
+    figure.legend([lines[name] for name in names], names, loc="outside lower center", ncols=5, handlelength=3)
+    return figure
+
+
+def bbob_scores(runs: pd.DataFrame) -> Figure:
+    figure, axes = canvas(runs.n.nunique(), size=(9, 3.6), sharey=True)
+    for ax, (n, scores) in zip(axes, bbob.scores(runs).groupby("n"), strict=True):
+        for (_, solver), score in scores.iterrows():
+            ax.plot(score, label=solver, ms=5, **STYLES[solver])
+        ax.set(xscale="log", xlabel="budget (evaluations for each variable)", title=f"{n} variables")
+        ax.set_xticks(scores.columns, map("{:,}".format, scores.columns))
+        ax.xaxis.set_minor_locator(NullLocator())
+    axes[0].set(ylabel="part of the targets met", ylim=(0, None))
+    axes[0].legend(loc="lower right")
     return figure
 
 
@@ -66,7 +111,7 @@ def by_problem(runs: pd.DataFrame) -> Figure:
     rows = np.arange(len(shares))
     for offset, solver in zip(np.linspace(-0.07, 0.07, shares.shape[1]) * shares.shape[1], shares, strict=True):
         ax.hlines(rows + offset, worst[solver], best[solver], STYLES[solver]["color"], lw=1, alpha=0.6)
-        ax.plot(shares[solver], rows + offset, ls="none", ms=5.5, label=solver, **STYLES[solver])
+        ax.plot(shares[solver], rows + offset, linestyle="none", ms=5.5, label=solver, **STYLES[solver])
     for row in rows[::2]:
         ax.axhspan(row - 0.5, row + 0.5, color="0.96", zorder=0)
     ax.set_yticks(rows, shares.index)

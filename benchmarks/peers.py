@@ -6,8 +6,9 @@ Only the peers that need the objectives on one scale look at the front, and only
 """
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -18,11 +19,13 @@ from pymoo.core.problem import Problem as PymooProblem
 import paretolib as pl
 from paretolib._checks import Array, signs
 from paretolib.adaptive.solver import METHOD as OURS
+from paretolib.adaptive.surrogate.loop import LARGEST_BUDGET
 from paretolib.indicators import front_rows
 
 Watch = Callable[[int, Array], bool]
 Solver = Callable[[pl.Problem, Array, int, int, Watch], None]
 
+OURS_RANDOM = "ours, random start"
 POPULATION = 100
 PENALTY = 1e4  # worse than any feasible point's scaled objectives
 
@@ -31,6 +34,17 @@ def own(solve: Callable[..., pl.Result], problem: pl.Problem, _: Array, seed: in
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*(no feasible point|NaN or infinity)", RuntimeWarning)  # the share tells
         solve(problem, seed=seed, max_evaluations=budget, callback=lambda now: watch(now.evaluations, now.objectives))
+
+
+def from_random_start(problem: pl.Problem, *, seed: int, **options: Any) -> pl.Result:
+    """Ours starts at the centre of the box, which some problems reward. This start is that of "SLSQP, random start"."""
+    start = np.random.default_rng(seed).uniform(problem.lower, problem.upper)
+    return pl.adaptive_emrp(problem, seed=seed, start=start, **options)
+
+
+def plans(budgets: Sequence[int]) -> list[list[int]]:
+    """The budgets that one run of ours can stand for: it asks of its budget only whether that is a small one."""
+    return [list(group) for _, group in groupby(sorted(budgets), lambda budget: budget <= LARGEST_BUDGET)]
 
 
 def pymoo(algorithm: Any, problem: pl.Problem, _: Array, seed: int, budget: int, watch: Watch) -> None:
@@ -156,6 +170,7 @@ def como(problem: pl.Problem, front: Array, seed: int, budget: int, watch: Watch
 
 SOLVERS: dict[str, Solver] = {
     OURS: partial(own, pl.adaptive_emrp),
+    OURS_RANDOM: partial(own, from_random_start),
     "EMRP": partial(own, pl.emrp),
     "NSGA-II": partial(pymoo, NSGA2),
     "SMS-EMOA": partial(pymoo, SMSEMOA),

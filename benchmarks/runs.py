@@ -12,7 +12,7 @@ import paretolib as pl
 from paretolib._checks import Array
 
 from . import variants
-from .peers import OURS, SOLVERS
+from .peers import OURS, OURS_RANDOM, SOLVERS, plans
 from .problems import problem, reference
 from .samplers import SAMPLERS
 from .sqp import BEST_OF, SETTINGS
@@ -22,8 +22,9 @@ WARM_UP = 15  # evaluations; enough for a surrogate to be fitted
 SMALL_ABLATIONS = getattr(variants, "SMALL_ABLATIONS", {})
 VARIANTS = variants.ABLATIONS | SMALL_ABLATIONS | variants.UNITS
 EVERY = SOLVERS | SAMPLERS | SETTINGS | VARIANTS
-# These plan by their budget, so each budget gets a run of its own. Of the others, one run is read at every budget.
-PLANNERS = {OURS, "EMRP", "Latin hypercube", "equal powers", *VARIANTS}
+OWN = {OURS, OURS_RANDOM, *VARIANTS}
+# These plan by their budget, so each budget gets a run of its own. Of the other peers, one run is read at every budget.
+PLANNERS = {"EMRP", "Latin hypercube", "equal powers"}
 
 
 @cache
@@ -34,7 +35,7 @@ def warm_up(solver: str) -> None:
 
 def trace(name: str, solver: str, seed: int, budget: int) -> pd.DataFrame:
     """The share and the solver's CPU time after each generation; scoring is off the clock."""
-    warm_up(solver)
+    warm_up(OURS if solver in OWN else solver)
     task, front = problem(name), reference(name)
     rows, started = [(0, 0.0, 0.0)], time.thread_time()
 
@@ -63,10 +64,9 @@ def scored(name: str, solver: str, seed: int, budgets: Sequence[int]) -> pd.Data
     if solver in BEST_OF:
         tried = pd.concat(read(trace(name, setting, seed, max(budgets)), budgets) for setting in BEST_OF[solver])
         rows = tried.groupby("budget", as_index=False).agg({"share": "max", "to_target": "min", "seconds": "min"})
-    elif solver in PLANNERS:
-        rows = pd.concat(read(trace(name, solver, seed, budget), [budget]) for budget in budgets)
     else:
-        rows = read(trace(name, solver, seed, max(budgets)), budgets)
+        groups = plans(budgets) if solver in OWN else [[each] for each in budgets] if solver in PLANNERS else [budgets]
+        rows = pd.concat(read(trace(name, solver, seed, max(group)), group) for group in groups)
     return rows.assign(problem=name, solver=solver, seed=seed)[["problem", "solver", "seed", *rows.columns]]
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from . import bbob, clock
-from .peers import OURS
+from .peers import OURS, OURS_RANDOM
 from .problems import DESIGN, HELD_OUT, RESULTS, SMALL, SMALL_HELD_OUT, STANDARD
 from .runs import SMALL_ABLATIONS, scored
 from .variants import ABLATIONS, UNITS
@@ -20,10 +20,13 @@ BUDGET = 10_000
 DEAR = (10, 25, 50, 100)
 BUDGETS = (*DEAR, 300, 1000, 3000, 10_000, 30_000, 100_000)
 RACED = ("paper 32", "crowded 32")
+LAYOUTS = ("", " layout 1", " layout 2")
 NETWORKS = {
-    **{f"paper {users}{layout}": 5000 for users in (4, 8, 16, 32, 48) for layout in ("", " layout 1", " layout 2")},
-    **{"crowded 32": 30_000, "crowded 48": 30_000, "paper 480": 50_000},
+    **{f"paper {users}{layout}": 5000 for users in (4, 8, 16, 32, 48) for layout in LAYOUTS},
+    **{f"crowded {users}{layout}": 30_000 for users in (32, 48) for layout in LAYOUTS},
+    "paper 480": 50_000,
 }
+CENTRED = ("dtlz1", "dtlz3", "ball")  # the centre of the box is on the front, or is the middle of the feasible set
 ABLATED = {"paper 32": 1500, "crowded 32": 5000, "ball": 3000}
 ABLATED |= dict.fromkeys(("zdt4", "osy", "wfg1", "curve", "rings"), BUDGET)
 
@@ -41,7 +44,7 @@ def jobs(budgets: Mapping[str, int | Sequence[int]], solvers: Iterable[str], see
     lists = {name: [given] if isinstance(given, int) else list(given) for name, given in budgets.items()}
     return [
         Job(solver, {"solver": solver, "problem": name, "seed": seed}, partial(scored, name, solver, seed, lists[name]))
-        for name, solver, seed in product(lists, solvers, range(1, seeds + 1))
+        for seed, name, solver in product(range(1, seeds + 1), lists, solvers)
     ]
 
 
@@ -49,7 +52,7 @@ def race() -> list[Job]:
     """A population of 100 has nothing to show before its first generation. The slow peers stop early on paper 32."""
     every, large = dict.fromkeys(RACED, BUDGETS), dict.fromkeys(RACED, BUDGETS[3:])
     return [
-        *jobs(every, [OURS, "SLSQP, random start"], SOME),
+        *jobs(every, [OURS, OURS_RANDOM, "SLSQP, random start"], SOME),
         *jobs(every, ["SLSQP", "equal powers"], 1),
         *jobs(every, ["Latin hypercube", "EMRP"], FEW),
         *jobs(dict.fromkeys(RACED, DEAR), ["Optuna TPE"], FEW),
@@ -64,10 +67,10 @@ def networks() -> list[Job]:
     shared = {name: NETWORKS[name] for name in ("paper 4", "paper 48", "crowded 32", "crowded 48")}
     moderate = {name: budget for name, budget in NETWORKS.items() if name != "paper 480"}
     return [
-        *jobs(moderate, [OURS]),
+        *jobs(moderate, [OURS], SOME),
         *jobs({"paper 480": NETWORKS["paper 480"]}, [OURS], FEW),
         *jobs(moderate, ["SLSQP"], 1),
-        *jobs(moderate, ["SLSQP, random start"], SOME),
+        *jobs(moderate, [OURS_RANDOM, "SLSQP, random start"], SOME),
         *jobs(shared, ["NSGA-II", "MOEA/D"], FEW),
     ]
 
@@ -107,7 +110,8 @@ STUDIES: dict[str, list[Job]] = {
     "bbob": coco(),
     "standard": jobs(dict.fromkeys(STANDARD + DESIGN, BUDGET), [OURS, "NSGA-II", "MOEA/D"]),
     "held_out": held_out(),
-    "ablation": jobs(ABLATED, [OURS, *ABLATIONS]),
+    "start": jobs(dict.fromkeys(CENTRED, BUDGET), [OURS, OURS_RANDOM], SOME),
+    "ablation": jobs(ABLATED, [OURS, *ABLATIONS], SOME),
     "small_ablation": jobs(dict.fromkeys(SMALL, 50), [OURS, *SMALL_ABLATIONS], FEW),
     "units": jobs(dict.fromkeys(("crowded 32", "osy", "welded_beam"), BUDGET), [OURS, *UNITS], SOME),
 }

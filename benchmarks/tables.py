@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from . import bbob
-from .peers import OURS
+from .peers import OURS, OURS_RANDOM
 from .runs import TARGET
 
 MARGIN = 0.005  # a smaller difference in share counts as level
 TO_TARGET = f"evaluations to {TARGET}"
 NO_SOLVER = "equal powers"  # it knows the network, so it is shown but never named the strongest peer
+NO_PEERS = [OURS, OURS_RANDOM, NO_SOLVER]
+SAME_START = {OURS: "SLSQP", OURS_RANDOM: "SLSQP, random start"}
 
 
 def medians(runs: pd.DataFrame, value: str = "share", how: str = "median") -> pd.DataFrame:
@@ -43,15 +45,18 @@ def verdict(lead: float) -> str:
     return "ahead" if lead > MARGIN else "behind" if lead < -MARGIN else "level"
 
 
+def signed(value: float) -> str:
+    return f"{value:+.3f}".replace("-", "−")
+
+
 def seeds(runs: pd.DataFrame) -> str:
-    """How many seeds stand behind each solver's figures, in a sentence."""
-    counts = runs.groupby(["solver", "problem"], sort=False).seed.nunique()
-    usual = counts.groupby("solver", sort=False).max()
-    if counts.nunique() == 1:
-        return f"Seeds: {counts.iloc[0]}."
-    groups = [f"{number} for {' / '.join(names.index)}" for number, names in usual.groupby(usual, sort=False)]
-    fewer = {f"{number} on {name}": None for (solver, name), number in counts.items() if number < usual[solver]}
-    return f"Seeds: {'; '.join([*groups, *fewer])}."
+    """How many seeds stand behind the figures, in a sentence."""
+    counts = runs.groupby(["solver", "problem"], sort=False).seed.nunique().groupby("solver", sort=False)
+    spans = counts.agg(lambda each: " to ".join(map(str, sorted({each.min(), each.max()}))))
+    if spans.nunique() == 1:
+        return f"Seeds: {spans.iloc[0]}."
+    groups = [f"{span} ({'; '.join(names.index)})" for span, names in spans.groupby(spans, sort=False)]
+    return f"Seeds: {', '.join(groups)}."
 
 
 def budget_table(runs: pd.DataFrame) -> pd.DataFrame:
@@ -60,11 +65,14 @@ def budget_table(runs: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def race_table(runs: pd.DataFrame) -> pd.DataFrame:
-    """One problem's shares, and the evaluations to TARGET in each solver's longest run."""
+def race_costs(runs: pd.DataFrame) -> pd.Series:
+    """On one problem, the median evaluations to TARGET in each solver's longest run."""
     longest = runs[runs.budget == runs.groupby("solver").budget.transform("max")]
-    cost = longest.groupby("solver").to_target.median().drop(NO_SOLVER, errors="ignore")
-    return budget_table(runs).join(cost.map(count).rename(TO_TARGET)).fillna("")
+    return longest.groupby("solver", sort=False).to_target.median().drop(NO_SOLVER, errors="ignore")
+
+
+def race_table(runs: pd.DataFrame) -> pd.DataFrame:
+    return budget_table(runs).join(race_costs(runs).map(count).rename(TO_TARGET)).fillna("")
 
 
 def clock_table(runs: pd.DataFrame) -> pd.DataFrame:
@@ -79,15 +87,18 @@ def clock_table(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def network_costs(runs: pd.DataFrame) -> pd.DataFrame:
-    costs = medians(runs, "to_target").filter(regex="ours|SLSQP")
-    table = costs.map(count)
-    table.insert(1, "our worst seed", medians(runs, "to_target", "max")[OURS].map(count))
-    table["ours ÷ the better SLSQP"] = (costs[OURS] / costs.drop(columns=OURS).min(axis=1)).map(rough)
-    return table
+    """The evaluations to TARGET, beside SLSQP's from the same start."""
+    costs, columns = medians(runs, "to_target"), {}
+    for ours, peer in SAME_START.items():
+        columns[ours], columns[peer] = costs[ours].map(count), costs[peer].map(count)
+        columns["ours ÷ SLSQP" + peer.removeprefix("SLSQP")] = (costs[ours] / costs[peer]).map(rough).replace("0", "")
+    columns["our worst run"] = medians(runs, "to_target", "max")[list(SAME_START)].max(axis=1).map(count)
+    return pd.DataFrame(columns)
 
 
 def network_shares(runs: pd.DataFrame) -> pd.DataFrame:
-    table = medians(runs).map(share)
+    """The shares at the budget, where all the solvers ran."""
+    table = medians(runs).dropna().map(share)
     table.insert(0, "budget", runs.groupby("problem").budget.max().map(count))
     return table
 
@@ -100,12 +111,31 @@ def design_table(runs: pd.DataFrame, budgets: Sequence[int]) -> pd.DataFrame:
     return cells.groupby("problem", sort=False).agg(" / ".join)
 
 
+def cpu_ratios(runs: pd.DataFrame, peer: str, budgets: Sequence[int]) -> pd.Series:
+    """At each budget, the CPU time that `peer` takes for all the problems over the time that ours takes."""
+    seconds = by_budget(runs, "seconds")[list(budgets)]
+    return seconds.loc[peer] / seconds.loc[OURS]
+
+
+def cpu_table(runs: pd.DataFrame, peers: Sequence[str], budgets: Sequence[int]) -> pd.DataFrame:
+    table = by_budget(runs, "seconds").loc[[OURS, *peers], list(budgets)]
+    table.loc[f"{peers[0]} ÷ ours"] = cpu_ratios(runs, peers[0], budgets)
+    return table.map(rough).rename(columns=count).rename_axis(columns=None)
+
+
+def bbob_leads(runs: pd.DataFrame) -> pd.DataFrame:
+    """Our score less the virtual best's, with a row for each number of variables."""
+    scores = bbob.scores(runs)
+    return scores.xs(OURS, level="solver") - scores.xs(bbob.VIRTUAL_BEST, level="solver")
+
+
 def bbob_table(runs: pd.DataFrame) -> pd.DataFrame:
-    rows = {}
-    for n, table in bbob.scores(runs).groupby("n"):
-        ours, best = table.loc[(n, OURS)], table.loc[(n, bbob.VIRTUAL_BEST)]
-        rows[f"{n}, ours"], rows[f"{n}, virtual best"] = ours.map(share), best.map(share)
-        rows[f"{n}, difference"] = (ours - best).map(lambda lead: f"{lead:+.3f}".replace("-", "−"))
+    told, untold, rows = bbob.scores(runs), bbob.scores(runs, "solved_in_long_run"), {}
+    for n, leads in bbob_leads(runs).iterrows():
+        rows[f"{n}, ours"] = told.loc[(n, OURS)].map(share)
+        rows[f"{n}, virtual best"] = told.loc[(n, bbob.VIRTUAL_BEST)].map(share)
+        rows[f"{n}, difference"] = leads.map(signed)
+        rows[f"{n}, ours in one long run"] = untold.loc[(n, OURS)].map(share)
     return pd.DataFrame(rows).T.rename(columns="{:,} n".format).rename_axis(index="variables", columns=None)
 
 
@@ -121,6 +151,16 @@ def suite_table(runs: pd.DataFrame) -> pd.DataFrame:
 def ablation_table(runs: pd.DataFrame) -> pd.DataFrame:
     """Means and not medians, since some parts are there to prevent a rare failure."""
     return medians(runs, how="mean").T.rename_axis(index="variant", columns=None)
+
+
+def ablation_shares(runs: pd.DataFrame) -> pd.DataFrame:
+    table = ablation_table(runs).map(share)
+    table.loc["(budget)"] = runs.groupby("problem").budget.max().map(count)
+    return table
+
+
+def share_table(runs: pd.DataFrame) -> pd.DataFrame:
+    return medians(runs).map(share)
 
 
 def standing(runs: pd.DataFrame) -> str:
@@ -141,15 +181,12 @@ def weak_spots(runs: pd.DataFrame) -> dict[str, list[str]]:
     return {trouble: list(shares.index[found]) for trouble, found in troubles.items()}
 
 
-def losses(runs: pd.DataFrame) -> str:
-    return "\n".join(f"- {trouble}: {', '.join(names) or 'none'}." for trouble, names in weak_spots(runs).items())
-
-
-def duel(runs: pd.DataFrame, budget: int) -> tuple[float, str, float]:
-    """Our share at `budget`, the strongest peer there, and its share."""
-    shares = by_budget(runs)[budget].dropna().drop(NO_SOLVER, errors="ignore")
-    peer = str(shares.drop(OURS).idxmax())
-    return shares[OURS], peer, shares[peer]
+def duels(runs: pd.DataFrame) -> pd.DataFrame:
+    """At each budget: our share, the strongest peer there, its share, and our lead."""
+    shares = by_budget(runs)
+    peers = shares.drop(NO_PEERS, errors="ignore")
+    table = pd.DataFrame({"ours": shares.loc[OURS], "peer": peers.idxmax(), "theirs": peers.max()})
+    return table.assign(lead=table.ours - table.theirs)
 
 
 def markdown(table: pd.DataFrame) -> str:

@@ -1,4 +1,4 @@
-"""The benchmark: that it scores fairly, and that the docs say what the committed results say."""
+"""The benchmark: that it counts every evaluation and scores fairly."""
 
 from importlib.util import find_spec
 
@@ -7,19 +7,28 @@ import pandas as pd
 import pytest
 
 import paretolib as pl
-from benchmarks import __main__ as command
-from benchmarks import runs, tables
-from benchmarks.peers import OURS, SOLVERS, Scaled
-from benchmarks.problems import DESIGN, HELD_OUT, STANDARD, closed_form, problem, reference
+from benchmarks import bbob, runs, tables
+from benchmarks.designs import DESIGNS
+from benchmarks.peers import OURS, SOLVERS, Scaled, plans
+from benchmarks.problems import DESIGN, HELD_OUT, STANDARD, closed_form, network, problem, reference, turned
+from benchmarks.samplers import SAMPLERS
+from benchmarks.sqp import BEST_OF, SETTINGS
 from benchmarks.variants import ABLATIONS, UNITS
 
 PACKAGES = {"MOEA/D": "pygmo", "MOEA/D, unbatched": "pygmo", "COMO-CMA-ES": "comocma"}
+PACKAGES |= {"Optuna TPE": "optuna", "Optuna GP": "torch"}
+BUDGETS = dict.fromkeys(SOLVERS, 400) | dict.fromkeys([*SAMPLERS, BEST_OF["SLSQP"][-1]], 20)
+BUDGETS |= {name: 20 for name in SOLVERS if name in runs.OWN}
 
 
-@pytest.mark.parametrize("solver", SOLVERS)
-def test_a_solver_keeps_its_budget_and_reports_points_that_it_evaluated(solver):
-    if solver in PACKAGES and not find_spec(PACKAGES[solver]):
-        pytest.skip("needs the peers extra")
+def needs(package):
+    if package and not find_spec(package):
+        pytest.skip(f"needs {package}")
+
+
+@pytest.mark.parametrize(("solver", "budget"), BUDGETS.items())
+def test_a_solver_keeps_its_budget_and_reports_points_that_it_evaluated(solver, budget):
+    needs(PACKAGES.get(solver))
     seen, reports = [], []
 
     def objectives(x):
@@ -29,9 +38,10 @@ def test_a_solver_keeps_its_budget_and_reports_points_that_it_evaluated(solver):
     task = pl.Problem(
         objectives, [1, 0], [2, 3], maximize=(True, False), constraints=lambda x: x[:, 0] - 1.8, vectorized=True
     )
-    SOLVERS[solver](task, np.array([[1e6, 1], [1.8e6, 3.24]]), 1, 400, lambda *report: reports.append(report) or False)
+    front = np.array([[1e6, 1], [1.8e6, 3.24]])
+    runs.EVERY[solver](task, front, 1, budget, lambda *report: reports.append(report) or False)
     spent, found = reports[-1]
-    assert 300 < spent <= 400
+    assert 0.75 * budget < spent <= budget
     assert len(seen) - spent in (0, 1)  # the pymoo wrapper looks at one point to count the constraints
     assert 1.5e6 < found[:, 0].max() <= 1.8e6
     assert all(np.isclose(seen, point).all(axis=1).any() for point in found)
@@ -46,7 +56,7 @@ def test_scaling_puts_the_front_on_the_unit_square_and_the_infeasible_behind():
     assert scaled.objectives(values) == pytest.approx(np.array([[2, 1], [8, 5]]))
 
 
-@pytest.mark.parametrize("name", STANDARD + DESIGN + HELD_OUT)
+@pytest.mark.parametrize("name", [*STANDARD, *DESIGN, *HELD_OUT, *DESIGNS])
 def test_no_random_point_beats_a_reference_front(name):
     task, front = problem(name), reference(name)
     f, c = task.evaluate(np.random.default_rng(1).uniform(task.lower, task.upper, (200, len(task.lower))))
@@ -65,9 +75,9 @@ def test_a_formula_is_the_front_of_the_known_best_points(name, best):
 
 
 def test_each_ablation_changes_the_run_and_other_units_do_not():
-    shares = runs.compare({"tnk": 1000}, [OURS, *ABLATIONS], [1]).set_index("solver").share
+    shares = runs.compare({"tnk": 1500}, [OURS, *ABLATIONS], [1]).set_index("solver").share
     assert shares.is_unique
-    assert runs.compare({"bnh": 1000}, list(UNITS), [1]).share.min() > 0.99
+    assert runs.compare({"bnh": 1500}, list(UNITS), [1]).share.min() > 0.99
 
 
 def test_a_loss_is_reported_by_its_kind():
@@ -79,9 +89,61 @@ def test_a_loss_is_reported_by_its_kind():
     assert tables.standing(found) == "ahead of the best peer on 2, level (within 0.005) on 1 and behind on 1"
 
 
-def test_an_unknown_name_is_refused(capsys):
+def test_an_unknown_problem_is_refused():
     with pytest.raises(ValueError, match="no front is known"):
         reference("zdt9")
-    with pytest.raises(SystemExit):
-        command.main(["rase"])
-    assert "no study is called rase" in capsys.readouterr().err
+
+
+def test_a_mirrored_network_is_the_network_with_equal_powers_off_the_diagonal():
+    plain, task = network("paper 8").problem(), problem("paper 8")
+    x = np.random.default_rng(1).uniform(task.lower, task.upper, (5, 8))
+    assert turned(8).sum() == 4
+    assert task.evaluate(np.where(turned(8), task.lower + task.upper - x, x))[0] == pytest.approx(plain.evaluate(x)[0])
+    diagonal = task.evaluate(np.linspace(task.lower, task.upper, 100))
+    assert pl.hypervolume_share(diagonal[0], reference("paper 8")) < 0.9
+    assert runs.scored("paper 8", "equal powers", 1, [100]).share.item() > 0.95
+
+
+def test_slsqp_finds_a_smooth_front_and_gets_the_best_of_its_settings():
+    each = [runs.read(runs.trace("bnh", name, 1, 400), [400]).to_target.item() for name in BEST_OF["SLSQP"]]
+    assert len(SETTINGS) == 2 * len(each) == 16
+    assert runs.scored("bnh", "SLSQP", 1, [400]).to_target.item() == min(each) < 100
+
+
+def test_a_run_is_read_by_the_last_batch_that_fits_each_budget():
+    path = pd.DataFrame({"evaluations": [0, 40, 80, 120], "share": [0, 0.5, 0.995, 0.999], "seconds": [0, 1, 2, 3]})
+    rows = runs.read(path, [10, 79, 80, 500])
+    assert list(rows.share) == [0, 0.5, 0.995, 0.999]
+    assert list(rows.to_target) == [np.inf, np.inf, 80, 80]
+
+
+@pytest.mark.parametrize("budgets", [(12, 1000), (1001, 100_000)])
+def test_one_run_of_ours_stands_for_the_smaller_budgets_of_its_plan(budgets):
+    def first_points(budget):
+        seen = []
+        task = pl.Problem(lambda x: seen.append(x) or (x @ x, (x - 1) @ (x - 1)), [-2] * 3, [3] * 3, maximize=False)
+        pl.adaptive_emrp(task, seed=1, max_evaluations=budget, callback=lambda now: now.evaluations >= budgets[0])
+        return np.array(seen[: budgets[0]])
+
+    assert plans(budgets) == [list(budgets)]
+    assert np.array_equal(*map(first_points, budgets))
+
+
+def test_an_expected_running_time_charges_the_misses():
+    first_hits = np.array([[10, 40, np.inf], [30, np.inf, np.inf], [20, 150, np.inf]])
+    assert list(bbob.expected_running_times(first_hits, 100)) == [20, 240, np.inf]
+    assert bbob.fitting(first_hits, 200, ended=200) == 2
+    assert bbob.fitting(first_hits, 200, ended=1000) == 1
+
+
+def test_coco_scores_a_good_solver_above_a_blind_one_and_below_the_record():
+    needs("cocoex")
+    needs("cocopp")
+    blind, good = (bbob.solved(runs.EVERY[name], 1, 5, 1500, [1]) for name in ("Latin hypercube", OURS))
+    assert 0 < blind < good <= bbob.virtual_best(1, 5).solved.max()
+
+
+def test_the_strongest_peer_is_neither_ours_nor_equal_powers():
+    shares = {OURS: 0.8, "ours, random start": 0.9, "equal powers": 0.99, "SLSQP": 0.85, "EMRP": 0.1}
+    found = pd.DataFrame({"problem": "p", "budget": 100, "solver": list(shares), "share": list(shares.values())})
+    assert list(tables.duels(found).loc[100]) == [0.8, "SLSQP", 0.85, pytest.approx(-0.05)]

@@ -1,0 +1,56 @@
+"""The stored results: that they are whole, and that the docs say what they say."""
+
+import re
+
+import pytest
+
+from benchmarks import __main__ as command
+from benchmarks import pages, runs, studies, tables
+from benchmarks.peers import OURS
+from benchmarks.problems import RESULTS
+
+
+def test_the_docs_hold_the_stored_results_each_once():
+    text = "".join(path.read_text(encoding="utf-8") for path in pages.PAGES)
+    assert {text.count(f"<!-- {name} -->") for name in pages.sections()} == {1}
+    assert text == pages.filled(text)
+    assert not re.search(r"\b(nan|inf)\b", "".join(pages.sections().values()))
+
+
+def test_a_stale_figure_is_replaced_and_the_rest_of_a_page_is_kept():
+    page = "a\n<!-- other -->\nb\n<!-- end -->\n<!-- hardware -->\nstale\n<!-- end -->\nc"
+    assert pages.filled(page) == page.replace("stale", f"{pages.hardware()}\n")
+
+
+def test_the_page_names_every_study_and_peer():
+    page = (RESULTS / "README.md").read_text(encoding="utf-8")
+    described = page[page.index("## The peers") : page.index("## The networks")]
+    solvers = {job.solver for job in studies.STUDIES["race"] + studies.STUDIES["small"]} - {OURS}
+    assert [name for name in studies.STUDIES if f"`{name}`" not in page] == []
+    assert [name for name in solvers if name not in described] == []
+
+
+@pytest.mark.parametrize("study", studies.STUDIES)
+def test_no_run_is_left_out_and_none_is_left_over(study):
+    stored, table = command.stored(study), studies.committed(study)
+    assert [job.key for i, job in enumerate(studies.STUDIES[study]) if i not in stored] == []
+    assert sum(map(len, stored.values())) == len(table)
+    if "share" in table:
+        assert table.share.max() < 1.005  # more would mean that a reference front is not the best
+
+
+@pytest.mark.parametrize(
+    ("name", "solver", "budget", "tolerance"),
+    [("paper 8", OURS, 5000, 0.002), ("paper 8", "SLSQP", 5000, 0.002), ("paper 4", "NSGA-II", 5000, 0.005)],
+)
+def test_a_stored_run_can_be_made_again(name, solver, budget, tolerance):
+    stored = studies.committed("networks").query("problem == @name and solver == @solver and seed == 1")
+    again = runs.scored(name, solver, 1, [budget])
+    assert again.share.item() == pytest.approx(stored.share.item(), abs=tolerance)
+    if solver != "NSGA-II":
+        assert again.to_target.item() == pytest.approx(stored.to_target.item(), rel=0.3)
+
+
+def test_the_headline_names_the_strongest_peers():
+    costs = tables.race_costs(pages.on("race", "crowded 32")).drop(tables.NO_PEERS, errors="ignore")
+    assert costs.idxmin().startswith("SLSQP")
