@@ -58,20 +58,21 @@ def canvas(columns: int = 1, *, size: tuple[float, float], **options: Any) -> An
     return figure, figure.subplots(1, columns, **options)
 
 
-def stages(result: Result, front: Array, budgets: Sequence[int]) -> Figure:
-    """The front that a run, which kept its history, had within each budget."""
-    figure, axes = canvas(len(budgets), size=(10, 3.2), sharex=True, sharey=True)
-    for ax, now in zip(axes, snapshots(result, budgets), strict=True):
+def stages(fronts: Sequence[Any], front: Array, names: Sequence[str]) -> Figure:
+    """Some `snapshots` of a run, beside the reference front."""
+    figure, axes = canvas(len(fronts), size=(10, 3.2), sharex=True, sharey=True)
+    for ax, now in zip(axes, fronts, strict=True):
         ax.plot(*front.T, label="best front known", **plots.TRUE_FRONT)
         ax.plot(*now.objectives.T, linestyle="none", ms=4, mfc="none", label=OURS, **STYLES[OURS])
         ax.set_title(f"{now.evaluations:,} evaluations", loc="right")
-        ax.set_xlabel(result.names[0])
-    axes[0].set_ylabel(result.names[1])
+        ax.set_xlabel(names[0])
+    axes[0].set_ylabel(names[1])
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure
 
 
 def snapshots(result: Result, budgets: Sequence[int]) -> list[Any]:
+    """What a run that kept its history had found within each budget."""
     return [[now for now in result.history if now.evaluations <= budget][-1] for budget in budgets]
 
 

@@ -58,7 +58,9 @@ def race() -> list[Job]:
         *jobs(dict.fromkeys(RACED, DEAR), ["Optuna TPE"], FEW),
         *jobs(dict.fromkeys(RACED, DEAR), ["Optuna GP"], 1),
         *jobs(large, ["MOEA/D"], SOME),
-        *jobs(large | {"paper 32": BUDGETS[3:-1]}, ["NSGA-II", "SMS-EMOA", "MOEA/D, unbatched", "COMO-CMA-ES"], FEW),
+        *jobs(large | {"paper 32": BUDGETS[3:-1]}, ["NSGA-II", "SMS-EMOA", "MOEA/D, unbatched"], FEW),
+        # On the crowded network, whose constraints it cannot take, one run of it filled 18 GB and did not end.
+        *jobs({"paper 32": BUDGETS[3:-1]}, ["COMO-CMA-ES"], FEW),
     ]
 
 
