@@ -27,8 +27,9 @@ NETWORKS = {
     "paper 480": 50_000,
 }
 CENTRED = ("dtlz1", "dtlz3", "ball")  # the centre of the box is on the front, or is the middle of the feasible set
-ABLATED = {"paper 32": 1500, "crowded 32": 5000, "ball": 3000}
-ABLATED |= dict.fromkeys(("zdt4", "osy", "wfg1", "curve", "rings"), BUDGET)
+# The budgets are short, since with long ones the other parts make up for the one that is missing.
+ABLATED = {"paper 32": 200, "crowded 32": 1500} | dict.fromkeys(("osy", "ctp6", "mw1", "mw10", "wfg1", "zdt4"), 4000)
+ABLATED |= {"rings": BUDGET}
 
 
 class Job(NamedTuple):

@@ -9,7 +9,7 @@ import pytest
 import paretolib as pl
 from benchmarks import bbob, runs, tables
 from benchmarks.designs import DESIGNS
-from benchmarks.peers import OURS, SOLVERS, Scaled, plans
+from benchmarks.peers import LARGEST_BUDGET, OURS, SOLVERS, Scaled, plans
 from benchmarks.problems import DESIGN, HELD_OUT, STANDARD, closed_form, network, problem, reference, turned
 from benchmarks.samplers import SAMPLERS
 from benchmarks.sqp import BEST_OF, SETTINGS
@@ -75,9 +75,9 @@ def test_a_formula_is_the_front_of_the_known_best_points(name, best):
 
 
 def test_each_ablation_changes_the_run_and_other_units_do_not():
-    shares = runs.compare({"tnk": 1500}, [OURS, *ABLATIONS], [1]).set_index("solver").share
+    shares = runs.compare({"tnk": 2500}, [OURS, *ABLATIONS], [1]).set_index("solver").share
     assert shares.is_unique
-    assert runs.compare({"bnh": 1500}, list(UNITS), [1]).share.min() > 0.99
+    assert runs.compare({"bnh": 2500}, list(UNITS), [1]).share.min() > 0.99
 
 
 def test_a_loss_is_reported_by_its_kind():
@@ -117,7 +117,7 @@ def test_a_run_is_read_by_the_last_batch_that_fits_each_budget():
     assert list(rows.to_target) == [np.inf, np.inf, 80, 80]
 
 
-@pytest.mark.parametrize("budgets", [(12, 1000), (1001, 100_000)])
+@pytest.mark.parametrize("budgets", [(12, LARGEST_BUDGET), (LARGEST_BUDGET + 1, 100_000)])
 def test_one_run_of_ours_stands_for_the_smaller_budgets_of_its_plan(budgets):
     def first_points(budget):
         seen = []
@@ -139,7 +139,7 @@ def test_an_expected_running_time_charges_the_misses():
 def test_coco_scores_a_good_solver_above_a_blind_one_and_below_the_record():
     needs("cocoex")
     needs("cocopp")
-    blind, good = (bbob.solved(runs.EVERY[name], 1, 5, 1500, [1]) for name in ("Latin hypercube", OURS))
+    blind, good = (bbob.solved(runs.EVERY[name], 1, 5, 2500, [1]) for name in ("Latin hypercube", OURS))
     assert 0 < blind < good <= bbob.virtual_best(1, 5).solved.max()
 
 
