@@ -111,7 +111,8 @@ class Journal:
         return [self._cells(old.x[row:], answer, widths, old.seeds[row])[0] for row, answer in enumerate(answers)]
 
     def _cells(self, x: Array, answer: Answer, widths: Widths | None, seed: int | None) -> list[list[str]]:
-        f, g, h = (np.atleast_2d(part).tolist() for part in (answer.objectives, answer.constraints, answer.equalities))
+        parts = [answer.objectives.tolist(), answer.constraints.tolist(), answer.equalities.tolist()]
+        f, g, h = parts if answer.objectives.ndim > 1 else ([part] for part in parts)
         functions = (self.problem.constraints, self.problem.equalities)
         g_columns, h_columns = (
             0 if function is None else max(width, 1)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._checks import Array, Sense, finite, number, senses
 from . import pymoo
-from .answers import Answer, agreed, failed, read_constraints, read_objectives, stack
+from .answers import REAL, Answer, agreed, failed, read_constraints, read_objectives, stack
 from .labels import Names, by_name, keys_of, labels, positions
 from .simulation import PARTS, Part, Simulation
 
@@ -18,6 +18,7 @@ Function = Callable[[Array], Any]
 Catch = tuple[type[BaseException], ...]
 
 NO_VALUES = np.empty(0)
+SEQUENCES = (tuple, list)
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -133,17 +134,17 @@ class Problem:
 
         Each equality h counts as two more constraints: all the h - tolerance come first, then the -h - tolerance.
         """
-        x = np.asarray(by_name("x", x, self.variable_names), dtype=float)
+        x = np.asarray(x if type(x) is np.ndarray else by_name("x", x, self.variable_names), dtype=float)
         if x.ndim != 2 or x.shape[1] != len(self.lower):
             raise ValueError(f"x: expected shape (m, {len(self.lower)}), received shape {x.shape}")
         if self.vectorized:
             answers = [answer := ask(self, x)]
         else:
             answers = [ask(self, point) for point in x] or [failed((0,), len(self.names), "")]
-            widths = reduce(agreed, answers, None) or max(answer.widths for answer in answers)
-            answer = stack(answers, widths)
+            seen = {answer.widths for answer in answers}
+            answer = stack(answers, (len(seen) > 1 and reduce(agreed, answers, None)) or max(seen))
         constraints = answer.inequalities(self.tolerance)
-        if not constraints.size and all(each.failure for each in answers) and (self.constraints or self.equalities):
+        if (self.constraints or self.equalities) and not constraints.size and all(each.failure for each in answers):
             constraints = np.full((len(x), 1), np.nan)  # their number is unknown, and none would pass for feasible
         return answer.objectives, constraints
 
@@ -177,6 +178,9 @@ def _values(name: str, function: Function, names: Names | None, x: Array, catch:
         value = part.pick(value, x.shape[:-1])
         if part.simulation.ours:
             return value
+    usual = type(value) in SEQUENCES and x.ndim == 1 and REAL.issuperset(map(type, value))
+    if usual and (not names or len(value) == len(names)):  # a few plain numbers, which need no more checks
+        return np.array(value)
     if value is None:
         raise _Failure(f"None from {name}")
     return read_objectives(value, x.shape[:-1], names) if names else read_constraints(name, value, x.shape[:-1])

@@ -11,7 +11,7 @@ from .._checks import Array
 from ..indicators import front_rows
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)  # not frozen, which would make each one four times slower to build
 class Points:
     """Evaluated points, a row each. The run keeps these arrays too, so never write into them.
 
@@ -60,4 +60,6 @@ def evenly(f: Array, count: int) -> NDArray[np.intp]:
     """About `count` rows of a sorted front: evenly many apart, and with the best in each objective."""
     if len(f) <= count:
         return np.arange(len(f))
-    return np.union1d(np.linspace(0, len(f) - 1, count).astype(np.intp), f.argmax(axis=0))
+    kept = np.zeros(len(f), dtype=bool)
+    kept[np.linspace(0, len(f) - 1, count).astype(np.intp)] = kept[f.argmax(axis=0)] = True
+    return np.flatnonzero(kept)

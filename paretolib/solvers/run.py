@@ -81,11 +81,6 @@ class Run:
         return max(0, self.budget - self._evaluator.evaluations)
 
     @property
-    def repeats(self) -> int:
-        """How many points came back from memory."""
-        return self._memory.repeats if self._memory else 0
-
-    @property
     def exhausted(self) -> bool:
         """Whether every variable is an integer, and every design has been tried."""
         return bool(self._memory and self.levels.all() and len(self._memory) >= math.prod(self.levels.tolist()))
@@ -95,14 +90,9 @@ class Run:
         """How many there are; 0 until some point has had a value. Twice so many columns end `Points.c`."""
         return (self._evaluator.widths or (0, 0))[1]
 
-    @property
-    def known(self) -> Points:
-        """What the journal held when `solve` began."""
-        return self._replay.known if self._replay else self._evaluator.unusable(np.empty((0, self.n)))
-
     def unseen(self) -> Points:
         """Each point of the journal that the solver did not come back to, once it has left the journal's track."""
-        return self._replay.unseen() if self._replay else self.known
+        return self._replay.unseen() if self._replay else self._evaluator.unusable(np.empty((0, self.n)))
 
     def needs_two_objectives(self) -> None:
         if (count := len(self.problem.names)) > 2:

@@ -8,7 +8,7 @@ from ...indicators import front_rows
 from ..points import Points, evenly
 
 MOST_POINTS = 2000  # a longer front is thinned
-WAITING_VALUES = 2**17  # points wait until they hold this many coordinates, as sifting each small batch would be slow
+WAITING_VALUES = 2**18  # points wait until they hold this many coordinates, as sifting each small batch would be slow
 
 
 class Archive:

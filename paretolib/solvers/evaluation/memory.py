@@ -23,7 +23,6 @@ class Memory:
     """Points are numbered as they first come, and their values are kept in the batches in which they came."""
 
     def __init__(self) -> None:
-        self.repeats = 0
         self._numbers: dict[bytes, int] = {}
         self._firsts: list[int] = []  # the number of each batch's first point
         self._batches: list[tuple[Array, Array, Array]] = []
@@ -38,7 +37,6 @@ class Memory:
         numbers = [known.setdefault(key, len(known)) for key in keys(x)]
         if len(known) - first == len(x):
             return self._keep(first, evaluate(u, x))
-        self.repeats += len(x) - (len(known) - first)
         distinct, rows, inverse = np.unique(numbers, return_index=True, return_inverse=True)
         old = distinct[distinct < first].tolist()
         new = self._keep(first, evaluate(u[rows[len(old) :]], x[rows[len(old) :]]))
