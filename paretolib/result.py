@@ -56,8 +56,8 @@ class Result:
 
     `x` (m, n) and `objectives` (m, k) are feasible, mutually non-dominated, free of repeats, in the user's units and
     signs, and sorted by the first objective. `status` says why the run ended: "converged" (the method's own stopping
-    rule), "budget", "stopped" (by the callback) or "infeasible". `least_violation` is the least sum of the positive
-    constraint values at any point tried.
+    rule), "budget", "stopped" (by the callback), "infeasible" or "interrupted" (by an exception, which carries it).
+    `least_violation` is the least sum of the positive constraint values at any point tried.
     """
 
     method: str

@@ -11,7 +11,8 @@ import paretolib as pl
 from paretolib.ocdma.star import OVERRIDES
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGE = "\n".join((ROOT / f"docs/{n}.md").read_text(encoding="utf-8") for n in ("reference", "results", "networks"))
+PAGES = ("reference", "journal", "results", "networks")
+PAGE = "\n".join((ROOT / f"docs/{name}.md").read_text(encoding="utf-8") for name in PAGES)
 PROSE = re.sub(r"```.*?```", "", PAGE, flags=re.DOTALL)
 NAMED = set(re.findall(r"\w+", " ".join(re.findall(r"`(.*?)`", PROSE))))
 PUBLIC = {name: getattr(module, name) for module in (pl, pl.ocdma) for name in module.__all__}

@@ -16,7 +16,8 @@ from .._progress import progress_bar
 from .._text import as_text
 from ..problem import Problem
 from ..result import Result
-from ..workers.pool import Died, pool
+from ..workers.messages import Died
+from ..workers.pool import pool
 from ..workers.sources import Sources, own_sources
 from .cache import Cache, Run
 

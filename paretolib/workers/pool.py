@@ -9,36 +9,23 @@ the others go on. An exception that the function raises comes through.
 """
 
 import os
-import pickle
-import socket
 import sys
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from functools import partial
-from importlib import invalidate_caches
 from typing import Any
 
-from .sources import forget_own_modules, own_files
+from .messages import Answers, Died, Function, Origin, packed, serve, this_process
+from .sources import own_files
 
-Function = Callable[[Any], Any]
-Answers = Iterator[tuple[int, Any]]
 Run = Callable[[Function, Iterable[Any]], Answers]
 
 IDLE_SECONDS = 300  # after which a worker leaves
 THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 _spare: list[tuple[Any, Any]] = []  # the executors of earlier pools, each with the setting that it started in
-_pools_served: set[str] = set()  # by this process, as another's worker
-
-
-@dataclass(frozen=True)
-class Died:
-    """The answer for an item whose worker process ended without one."""
-
-    reason: str
 
 
 @contextmanager
@@ -51,9 +38,11 @@ def pool(workers: int | None) -> Iterator[Run]:
 
     backend, _ = joblib.parallel.get_active_backend()
     count = backend.effective_n_jobs(workers or -1)
-    origin = (_this_process(), uuid.uuid4().hex)
+    origin = (this_process(), uuid.uuid4().hex)
     if type(backend).__name__ == "DaskDistributedBackend":
-        yield partial(_on_dask, backend, min(count, workers or count), origin)
+        from .cluster import on_dask
+
+        yield partial(on_dask, backend, min(count, workers or count), origin)
     elif count == 1:
         yield _here
     elif type(backend).__name__ == "LokyBackend":  # joblib's default
@@ -123,43 +112,12 @@ class _Processes:
             executor.shutdown(kill_workers=True)
 
 
-def _on_dask(backend: Any, count: int, origin: tuple[str, str], function: Function, items: Iterable[Any]) -> Answers:
-    """Straight to the client, since joblib waits for ever on a task that Dask has given up."""
-    from distributed import KilledWorker
-    from distributed import wait as wait_on_dask
-
-    def answers(calls: Iterator[tuple[int, bytes]], count: int) -> Answers:
-        running: dict[Any, tuple[int, bytes]] = {}
-        suspects = []
-        try:
-            while True:
-                while len(running) < count and (call := next(calls, None)):
-                    future = backend.client.submit(_serve, origin, call[1], pure=False, **backend.submit_kwargs)
-                    running[future] = call
-                if not running:
-                    break
-                future = wait_on_dask(list(running), return_when="FIRST_COMPLETED").done.pop()
-                call = running.pop(future)
-                if not isinstance(future.exception(), KilledWorker):
-                    yield call[0], future.result()
-                elif count == 1:
-                    yield call[0], Died("its worker process died, each time that Dask tried it")
-                else:
-                    suspects.append(call)
-        finally:
-            backend.client.cancel(list(running))
-        if suspects:  # Dask blames every task that was on the worker, so try each one alone
-            yield from answers(iter(suspects), 1)
-
-    return answers(enumerate(_packed(function, item) for item in items), count)
-
-
-def _on_joblib(count: int, origin: tuple[str, str], function: Function, items: Iterable[Any]) -> Answers:
+def _on_joblib(count: int, origin: Origin, function: Function, items: Iterable[Any]) -> Answers:
     from joblib import Parallel, delayed, parallel
 
     shares_memory = getattr(parallel.get_active_backend()[0], "supports_sharedmem", False)
     calls = (
-        partial(function, item) if shares_memory else partial(_serve, origin, _packed(function, item)) for item in items
+        partial(function, item) if shares_memory else partial(serve, origin, packed(function, item)) for item in items
     )
     run = Parallel(count, return_as="generator_unordered", batch_size=1)
     return run(delayed(_numbered)(index, call) for index, call in enumerate(calls))
@@ -167,23 +125,3 @@ def _on_joblib(count: int, origin: tuple[str, str], function: Function, items: I
 
 def _numbered(index: int, call: Callable[[], Any]) -> tuple[int, Any]:
     return index, call()
-
-
-def _packed(function: Function, item: Any) -> bytes:
-    from joblib.externals.loky.backend.reduction import dumps  # unlike pickle's, it takes a notebook's functions
-
-    return bytes(dumps(partial(function, item)))
-
-
-def _serve(origin: tuple[str, str], call: bytes) -> Any:
-    """Runs on a worker that outlives the pool, and so may hold modules that have been edited since."""
-    process, pool_name = origin
-    if process != _this_process() and pool_name not in _pools_served:
-        _pools_served.add(pool_name)
-        forget_own_modules()
-        invalidate_caches()
-    return pickle.loads(call)()
-
-
-def _this_process() -> str:
-    return f"{socket.gethostname()} {os.getpid()}"

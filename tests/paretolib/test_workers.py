@@ -8,7 +8,8 @@ import time
 import joblib
 import pytest
 
-from paretolib.workers.pool import Died, pool
+from paretolib.workers.messages import Died
+from paretolib.workers.pool import pool
 
 
 def answers(function, items, workers=2):
