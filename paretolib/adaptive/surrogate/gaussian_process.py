@@ -1,6 +1,7 @@
 """A Gaussian process: a model of one output that predicts a value, and how sure it is, anywhere in the unit box.
 
-The covariance is a Matérn 5/2 kernel with a length scale for each variable, plus a quadratic trend, plus noise.
+The covariance is a Matérn 5/2 kernel with a length scale for each variable, plus a quadratic trend, plus the same
+kernel with much shorter scales for ripples. Unlike noise, ripples leave a value certain where it has been seen.
 The process sees the output through a `Warp`. Rasmussen and Williams, Gaussian Processes for Machine Learning, give
 the prediction in chapter 2 and the likelihood's gradient in chapter 5.
 """
@@ -17,7 +18,7 @@ PRIORS = np.array(
     [  # mean, standard deviation, lowest, highest
         [-1.0, 3.0, -10.0, 9.0],  # variance of the linear trend, over the kernel's
         [-1.0, 3.0, -10.0, 9.0],  # the same for the squares of the variables
-        [-10.0, 4.0, -16.0, 1.0],  # the same for noise, which stands for steps and ripples too fine to model
+        [-10.0, 4.0, -16.0, 1.0],  # the same for the ripples, which also stand for steps and kinks
         [1.0, 2.0, -5.0, 6.0],  # the warp's scale, over the typical size of the values
     ]
 )
@@ -26,6 +27,9 @@ LENGTH_DEVIATION = 1.0  # of a length scale's logarithm about the mean of them a
 MEAN_LENGTH_DEVIATION = 1.0  # of that mean about the prior's median
 LENGTH_BOUNDS = (-4.0, 4.0)  # of the logarithm: from 2 % of a side to 55 sides, where a variable has no effect
 LEVEL_VARIANCE = 1.0  # of the unknown constant level, over the kernel's
+FINER = 30.0  # the ripples' length scales are so many times shorter
+JITTER = 1e-7  # on the covariance's diagonal, against rounding errors
+LEAST_VARIANCE = 1e-28  # of a prediction, so that one can divide by its deviation
 TUNING_STEPS = 15  # of L-BFGS; each tuning goes on from the last, so none has to converge
 
 
@@ -46,14 +50,15 @@ class Process:
         between = covariance(u, self.u, self.hyperparameters)
         explained = between @ self.whitener.T
         terms = trend_terms(u, self.hyperparameters)
-        left = 1 + np.einsum("ij,ij->i", terms, terms) - np.einsum("ij,ij->i", explained, explained)
-        return self.level + between @ self.weights, np.sqrt(self.variance * np.maximum(left, 1e-14))
+        before = 1 + ripple_variance(self.hyperparameters) + np.einsum("ij,ij->i", terms, terms)
+        after = before - np.einsum("ij,ij->i", explained, explained)
+        return self.level + between @ self.weights, np.sqrt(np.maximum(self.variance * after, LEAST_VARIANCE))
 
     def slope(self, u: Array) -> Array:
         """The gradient of the mean at each row of `u`."""
         n = u.shape[1]
         lengths = np.exp(self.hyperparameters[:n])
-        pull = matern_decay(scaled_distances(u, self.u, lengths)) * self.weights
+        pull = decay(scaled_distances(u, self.u, lengths), self.hyperparameters) * self.weights
         kernel = (pull @ self.u - pull.sum(axis=1, keepdims=True) * u) / lengths**2
         coefficients = self.weights @ trend_terms(self.u, self.hyperparameters)
         linear, square = trend_sizes(self.hyperparameters)
@@ -65,7 +70,7 @@ def condition(u: Array, y: Array, hyperparameters: Array, warp: Warp) -> Process
     warp = warp.scaled(hyperparameters[-1])
     z = warp(y)
     level = z.mean()
-    whitener = whiten(covariance(u, u, hyperparameters), np.exp(hyperparameters[-2]))
+    whitener = whiten(covariance(u, u, hyperparameters))
     white = whitener @ (z - level)
     return Process(u, hyperparameters, warp, level, white @ white / len(u), whitener, white @ whitener)
 
@@ -90,38 +95,43 @@ def surprise(hyperparameters: Array, u: Array, y: Array, warp: Warp) -> tuple[fl
     The kernel's variance is at its most likely value. The warp's slope enters because the density is that of `y`.
     """
     count, n = u.shape
-    lengths, noise = np.exp(hyperparameters[:n]), np.exp(hyperparameters[-2])
+    lengths = np.exp(hyperparameters[:n])
     warp = warp.scaled(hyperparameters[-1])
     z, distances, terms = warp(y), scaled_distances(u, u, lengths), trend_terms(u, hyperparameters)
     z -= z.mean()
-    whitener = whiten(matern(distances) + terms @ terms.T, noise)
+    ripples = ripple_variance(hyperparameters) * matern(FINER * distances)
+    whitener = whiten(matern(distances) + ripples + terms @ terms.T)
     inverse = whitener.T @ whitener
     weights = inverse @ z
-    variance = max(np.square(whitener @ z).mean(), 1e-300)
+    variance = max(np.square(whitener @ z).mean(), LEAST_VARIANCE)
     value = count / 2 * np.log(variance) - np.log(whitener.diagonal()).sum() - warp.log_slope(y)
 
     by_covariance = (inverse - np.outer(weights, weights / variance)) / 2
-    pull = by_covariance * matern_decay(distances)
+    pull = by_covariance * decay(distances, hyperparameters)
     by_length = 2 * (pull.sum(axis=1) @ u**2 - np.einsum("ij,ij->j", u, pull @ u)) / lengths**2
     by_term = np.einsum("ij,ij->j", terms, by_covariance @ terms)
     z_by_scale, slope_by_scale = warp.by_log_scale(y)
     by_scale = weights @ (z_by_scale - z_by_scale.mean()) / variance - slope_by_scale
-    gradient = np.array([*by_length, by_term[:n].sum(), by_term[n:-1].sum(), noise * by_covariance.trace(), by_scale])
+    by_ripples = np.vdot(by_covariance, ripples)
+    gradient = np.array([*by_length, by_term[:n].sum(), by_term[n:-1].sum(), by_ripples, by_scale])
 
+    prior_value, prior_gradient = prior_surprise(hyperparameters, n)
+    return value + prior_value, gradient + prior_gradient
+
+
+def prior_surprise(hyperparameters: Array, n: int) -> tuple[float, Array]:
+    """Minus the logarithm of the hyperparameters' prior density, and its gradient."""
     offset = hyperparameters - prior(n)
     shared = offset[:n].mean()
-    by_prior = np.concatenate(
-        [
-            (offset[:n] - shared) / LENGTH_DEVIATION**2 + shared / MEAN_LENGTH_DEVIATION**2 / n,
-            offset[n:] / PRIORS[:, 1] ** 2,
-        ]
-    )
-    return value + offset @ by_prior / 2, gradient + by_prior
+    by_length = (offset[:n] - shared) / LENGTH_DEVIATION**2 + shared / MEAN_LENGTH_DEVIATION**2 / n
+    gradient = np.concatenate([by_length, offset[n:] / PRIORS[:, 1] ** 2])
+    return offset @ gradient / 2, gradient
 
 
 def covariance(a: Array, b: Array, hyperparameters: Array) -> Array:
-    """Between each row of `a` and each row of `b`, over the kernel's variance and without noise."""
-    kernel = matern(scaled_distances(a, b, np.exp(hyperparameters[: a.shape[1]])))
+    """Between each row of `a` and each row of `b`, over the kernel's variance."""
+    r = scaled_distances(a, b, np.exp(hyperparameters[: a.shape[1]]))
+    kernel = matern(r) + ripple_variance(hyperparameters) * matern(FINER * r)
     kernel += trend_terms(a, hyperparameters) @ trend_terms(b, hyperparameters).T
     return kernel
 
@@ -137,9 +147,14 @@ def matern(r: Array) -> Array:
     return (1 + r * (1 + r / 3)) * np.exp(-r)
 
 
-def matern_decay(r: Array) -> Array:
-    """Minus the kernel's derivative by half the squared distance in length scales."""
-    return 5 / 3 * (1 + r) * np.exp(-r)
+def decay(r: Array, hyperparameters: Array) -> Array:
+    """Minus the derivative of the kernel and its ripples by half the squared distance in length scales."""
+    ripples = ripple_variance(hyperparameters) * FINER**2 * (1 + FINER * r) * np.exp(-FINER * r)
+    return 5 / 3 * ((1 + r) * np.exp(-r) + ripples)
+
+
+def ripple_variance(hyperparameters: Array) -> float:
+    return np.exp(hyperparameters[-2])
 
 
 def trend_sizes(hyperparameters: Array) -> Array:
@@ -153,12 +168,12 @@ def trend_terms(u: Array, hyperparameters: Array) -> Array:
     return np.hstack([linear * centred, square * centred**2, np.full((len(u), 1), np.sqrt(LEVEL_VARIANCE))])
 
 
-def whiten(matrix: Array, noise: float) -> Array:
-    """The inverse of the Cholesky factor of `matrix` with `noise` on its diagonal; with more, if rounding needs it."""
+def whiten(matrix: Array) -> Array:
+    """The inverse of the Cholesky factor of `matrix`, with as little jitter as rounding allows."""
     from scipy.linalg.lapack import dpotrf, dtrtri
 
-    while True:
-        factor, failed = dpotrf(matrix + noise * np.eye(len(matrix)), lower=True)
+    for jitter in JITTER * 100.0 ** np.arange(5):
+        factor, failed = dpotrf(matrix + jitter * np.eye(len(matrix)), lower=True)
         if not failed:
             return dtrtri(factor, lower=True)[0]
-        noise *= 100
+    raise np.linalg.LinAlgError("the surrogate's covariance is not positive definite")

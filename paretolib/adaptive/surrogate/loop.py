@@ -1,4 +1,4 @@
-"""The search for small budgets: model the problem, and evaluate where the model expects the front to gain most."""
+"""When the surrogate runs, where it begins, and its loop: learn, propose, evaluate."""
 
 from collections.abc import Iterator
 
@@ -6,13 +6,19 @@ import numpy as np
 
 from ..._checks import Array
 from ...solvers.run import Points, Run, join
-from .forecast import Forecast, usable
-from .proposal import propose, unseen
+from .candidates import Sieve
+from .forecast import Forecast
+from .proposal import propose
 
-LARGEST_BUDGET = 1000
-MOST_VARIABLES = 30
-RADIUS = 9.0
-INIT = 1.0
+LARGEST_BUDGET = 2000  # with more, the later stages come about as far without the surrogate's second or two
+MOST_VARIABLES = 30  # with more, a model learns little that finite differences do not
+ALLOWANCE = 200  # evaluations; then the models have grown slow, and the later stages go on from their front
+FEWEST_FIRST_POINTS = 5
+MANY_VARIABLES = 12  # from here on, random points are too far apart to show a slope
+FIRST_STEP = 0.3  # along each axis, in sides of the box
+GROWTH = 60  # after each so many evaluations a batch has one more point, since each matters less and models cost more
+WIDE_EVERY = 3  # one batch in so many tries to widen the front
+SPARE_DRAWS = 100  # random points beyond those needed, since with whole numbers many are repeats
 
 
 def worthwhile(run: Run) -> bool:
@@ -20,31 +26,35 @@ def worthwhile(run: Run) -> bool:
     return run.budget <= LARGEST_BUDGET and run.n <= MOST_VARIABLES
 
 
-def allowance(run: Run) -> int:
-    return max(100, 10 * run.n)
-
-
 def search(run: Run, known: Points | None) -> Iterator[Points]:
-    """Yield each new batch of evaluated points, until the models have had their share of the budget."""
-    seen = known if known is not None and len(known) else None
-    forecast = Forecast(run.equalities)
-    while run.remaining and (count := 0 if seen is None else len(seen)) < allowance(run):
-        size = int(min(run.workers * -(-(1 + count // 60) // run.workers), run.remaining))
+    """Yield each batch of new points, until the allowance is spent. `known` was evaluated before."""
+    seen, spent, batches = known, 0, 0
+    forecast = Forecast()
+    while run.remaining and spent < ALLOWANCE:
+        size = 1 + spent // GROWTH
+        size = int(min(size + -size % run.workers, run.remaining))  # no worker is left idle
         u = np.empty((0, run.n))
-        if seen is not None and count >= max(5, INIT * run.n + 2) and usable(seen).any():
-            forecast.learn(seen)
-            u = propose(run, forecast, seen, size)
+        if seen is not None and len(seen) >= max(FEWEST_FIRST_POINTS, run.n + 2) and (seen.violation < np.inf).any():
+            forecast.learn(seen, run.equalities)
+            u = propose(run, forecast, seen, size, wide=batches % WIDE_EVERY == 0)
         if not len(u):
             u = explore(run, seen, size)
-        if not len(u):
+        if not len(u):  # every variable is a whole number, and few designs are left, if any
             return
-        batch = run.evaluate(u)
+        batch = join([run.evaluate(u), run.unseen()])
         seen = batch if seen is None else join([seen, batch])
+        spent, batches = spent + len(u), batches + 1
         yield batch
 
 
 def explore(run: Run, seen: Points | None, count: int) -> Array:
-    taken = set() if seen is None else {row.tobytes() for row in seen.u + 0.0}
-    u = 0.5 + (run.rng.random((1000, run.n)) - 0.5) * min(1, RADIUS / np.sqrt(run.n / 12))
-    u[0] = 0.5
-    return unseen(run.snap(u[:50]), taken)[:count]
+    """Up to `count` new points, chosen without a model: the centre of the box, and then random ones.
+
+    With many variables, a step along each axis from the first point comes before the random ones.
+    """
+    u = first = np.full((1, run.n), 0.5) if seen is None else seen.u[:1]
+    if run.n >= MANY_VARIABLES and (seen is None or seen.violation[0] < np.inf):
+        inwards = np.where(run.snap(first)[0] > 0.5, -1, 1)
+        u = np.vstack([first, first + FIRST_STEP * np.diag(inwards)])
+    u = np.vstack([u, run.rng.random((count + SPARE_DRAWS, run.n))])
+    return Sieve(u[:0] if seen is None else seen.u)(run.snap(u))[:count]

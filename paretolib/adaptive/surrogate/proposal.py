@@ -1,4 +1,4 @@
-"""Choosing the next points to evaluate: those with the largest expected gain of hypervolume."""
+"""Choosing the next points to evaluate: those whose expected gain of hypervolume, if feasible, is the largest."""
 
 from dataclasses import dataclass
 
@@ -6,128 +6,80 @@ import numpy as np
 
 from ..._checks import Array
 from ...solvers.run import Points, Run
+from .candidates import Sieve, first_round, next_round
 from .forecast import Forecast
 from .improvement import Staircase
 
-CANDIDATES = 100  # of each kind in the first round
-ROUNDS = 2  # that refine the best candidates
-REFINED = 120  # candidates in each of those
-LEADERS = 4  # the fewest candidates that a round refines
+REFINEMENTS = 2  # rounds of candidates after the first
 SHORTLIST = 100  # candidates kept from one round to the next
-STEPS = (0.01, 0.5)  # the range of a random step's size, in sides of the box
-MARGIN = 0.2  # how far the reference point lies behind the front's ends, as a part of its span
-GRAD = 1
+LEADERS = 4  # the fewest that a round refines
+# A point gains only if it beats the reference point, which lies behind the front's ends by so many of its spans.
+NEAR_MARGIN = 0.2  # then the largest gains lie between the ends,
+WIDE_MARGIN = 3.0  # and now beyond them
+NO_GAIN = 1e-30  # added to every gain, so that the chance to be feasible ranks the candidates that promise none
+APART = 0.3  # while nothing is feasible, the points of a batch lose merit when closer than this, in sides of the box
 
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
     u: Array  # (m, n)
-    outcomes: Array  # (2, m, draws)
-    gains: Array  # (m, draws)
-    log_chance: Array  # (m,)
+    outcomes: Array  # (2, m, draws): equally likely values of the objectives
+    gains: Array  # (m, draws): the hypervolume that each outcome would add
+    log_chance: Array  # (m,): to be feasible
+
+    def best_with(self, other: "Candidates | None") -> "Candidates":
+        """The shortlist from these and the `other`."""
+        both = [self] if other is None else [other, self]
+        u, outcomes = np.vstack([each.u for each in both]), np.hstack([each.outcomes for each in both])
+        gains, log_chance = np.vstack([each.gains for each in both]), np.hstack([each.log_chance for each in both])
+        keep = np.argsort(-merit(gains, log_chance), kind="stable")[:SHORTLIST]
+        return Candidates(u[keep], outcomes[:, keep], gains[keep], log_chance[keep])
 
 
-def propose(run: Run, forecast: Forecast, seen: Points, count: int) -> Array:
-    """Up to `count` points that are not among `seen`; none if no candidate was new."""
-    parents = forecast.front.u if len(forecast.front) else seen.u[np.argsort(seen.violation)[:LEADERS]]
-    stairs = staircase(forecast)
-    taken = {row.tobytes() for row in seen.u + 0.0}
-    u = first_candidates(run.rng, forecast, parents)
-    pool = None
-    for _ in range(ROUNDS + 1):
-        u = run.snap(forecast.onto_equalities(run.snap(u.clip(0.0, 1.0)), run.levels == 0))
-        u = unseen(u, taken)
+def propose(run: Run, forecast: Forecast, seen: Points, count: int, wide: bool) -> Array:
+    """Up to `count` points that are not among `seen`. With `wide`, they try to move the front's ends."""
+    stairs, sieve = staircase(forecast, wide), Sieve(seen.u)
+
+    def judge(u: Array) -> Candidates:
+        u = sieve(run.snap(forecast.onto_equalities(run.snap(u), run.levels == 0)))
         outcomes = forecast.outcomes(u)
         gains = stairs.gain(*outcomes) if stairs else np.ones(outcomes.shape[1:])
-        log_chance = np.full(len(u), -1e300)
-        hopeful = gains.any(axis=1)
-        hopeful[: CANDIDATES // 4] = True
-        log_chance[hopeful] = forecast.log_chance(u[hopeful])
-        if pool is not None:
-            u, outcomes = np.vstack([pool.u, u]), np.hstack([pool.outcomes, outcomes])
-            gains, log_chance = np.vstack([pool.gains, gains]), np.append(pool.log_chance, log_chance)
-        if not len(u):
-            return u
-        keep = np.argsort(-(np.log(gains.mean(axis=1) + 1e-30) + log_chance), kind="stable")[:SHORTLIST]
-        pool = Candidates(u[keep], outcomes[:, keep], gains[keep], log_chance[keep])
-        leaders = pool.u[choose(pool, stairs, max(count, LEADERS))]
-        u = np.vstack(
-            [mutate(run.rng, leaders, REFINED * 2 // 3, (0.003, 0.2)), blend(run.rng, leaders, pool.u, REFINED // 3)]
-        )
-    return leaders[:count]
+        return Candidates(u, outcomes, gains, forecast.log_chance(u))
+
+    shortlist = judge(first_round(run.rng, forecast)).best_with(None)
+    for _ in range(REFINEMENTS if len(shortlist.u) else 0):
+        leaders = choose(shortlist, stairs, max(count, LEADERS))
+        shortlist = judge(next_round(run.rng, leaders, shortlist.u)).best_with(shortlist)
+    return choose(shortlist, stairs, count)
 
 
-def staircase(forecast: Forecast) -> Staircase | None:
-    f = forecast.front.f
-    if not len(f):
+def staircase(forecast: Forecast, wide: bool) -> Staircase | None:
+    """The front to improve on; None while nothing is feasible."""
+    if not forecast.best.feasible[0]:
         return None
+    f = forecast.best.f
     span = np.ptp(f, axis=0) if len(f) > 1 else forecast.spread
-    behind = span * max(MARGIN, 1 / len(f))
-    return Staircase((f - f.min(axis=0)) / span * span + f.min(axis=0), f.min(axis=0) - behind)
+    # A young front says little of how wide the true one is: its span may be tiny, and its few points want room.
+    margin = WIDE_MARGIN * np.maximum(span, forecast.spread) if wide else max(NEAR_MARGIN, 1 / len(f)) * span
+    return Staircase(f, f.min(axis=0) - margin, span)
 
 
-def choose(pool: Candidates, stairs: Staircase | None, count: int) -> list[int]:
-    gains, log_chance, chosen = pool.gains, pool.log_chance.copy(), []
-    for _ in range(min(count, len(pool.u))):
-        best = int((np.log(gains.mean(axis=1) + 1e-30) + log_chance).argmax())
+def merit(gains: Array, log_chance: Array) -> Array:
+    """The logarithm of the expected gain times the chance to be feasible."""
+    return np.log(gains.mean(axis=1) + NO_GAIN) + log_chance
+
+
+def choose(shortlist: Candidates, stairs: Staircase | None, count: int) -> Array:
+    """The best points, one by one. What a chosen point would gain, the others can gain no more."""
+    gains, left, chosen = shortlist.gains, np.arange(len(shortlist.u)), []
+    for _ in range(min(count, len(left))):
+        best = left[merit(gains, shortlist.log_chance)[left].argmax()]
         chosen.append(best)
-        log_chance[best] = -np.inf
+        left = left[left != best]
         if stairs:
-            shared = stairs.gain(*np.minimum(pool.outcomes, pool.outcomes[:, [best]]))
-            gains = np.minimum(gains, np.maximum(pool.gains - shared, 0.0))
-    return chosen
-
-
-def first_candidates(rng: np.random.Generator, forecast: Forecast, parents: Array) -> Array:
-    anywhere = rng.uniform(-0.2, 1.2, (CANDIDATES // 2, parents.shape[1]))
-    ends = parents[[0, -1]]
-    kinds = [
-        anywhere,
-        mutate(rng, parents, CANDIDATES, STEPS),
-        mutate(rng, ends, CANDIDATES // 2, STEPS),
-        blend(rng, parents, parents, CANDIDATES // 2),
-    ]
-    if GRAD:
-        kinds.append(uphill(rng, forecast, parents, CANDIDATES // 2))
-    return np.vstack(kinds)
-
-
-def step_sizes(rng: np.random.Generator, count: int, steps: tuple[float, float]) -> Array:
-    return np.exp(rng.uniform(*np.log(steps), (count, 1)))
-
-
-def mutate(rng: np.random.Generator, parents: Array, count: int, steps: tuple[float, float]) -> Array:
-    """Normal steps from random parents, each in a random subset of the variables."""
-    shape = count, parents.shape[1]
-    order = rng.random(shape)
-    moved = order <= np.maximum(rng.random((count, 1)), order.min(axis=1, keepdims=True))
-    return parents[rng.integers(len(parents), size=count)] + moved * step_sizes(rng, count, steps) * rng.normal(
-        size=shape
-    )
-
-
-def blend(rng: np.random.Generator, these: Array, those: Array, count: int) -> Array:
-    """Points on the lines through one of `these` and one of `those`, between them and a little beyond."""
-    a, b = these[rng.integers(len(these), size=count)], those[rng.integers(len(those), size=count)]
-    return a + rng.uniform(-0.5, 1.0, (count, 1)) * (b - a)
-
-
-def uphill(rng: np.random.Generator, forecast: Forecast, parents: Array, count: int) -> Array:
-    """Steps from random parents up a random mix of the two objectives' predicted gradients."""
-    u = parents[rng.integers(len(parents), size=count)]
-    weight, size = rng.uniform(-0.2, 1.2, (count, 1)).clip(0, 1), step_sizes(rng, count, STEPS)
-    for _ in range(GRAD):
-        first, second = (process.slope(u) for process in forecast.objectives)
-        first, second = (g / (np.linalg.norm(g, axis=1, keepdims=True) + 1e-300) for g in (first, second))
-        u = (u + size * (weight * first + (1 - weight) * second)).clip(0, 1)
-    return u
-
-
-def unseen(u: Array, taken: set[bytes]) -> Array:
-    """The rows of `u` that are not in `taken`, which gains them."""
-    rows = []
-    for i, row in enumerate(u + 0.0):  # adding 0 turns -0 into 0
-        if (key := row.tobytes()) not in taken:
-            taken.add(key)
-            rows.append(i)
-    return u[rows]
+            shared = stairs.gain(*np.minimum(shortlist.outcomes, shortlist.outcomes[:, [best]]))
+            gains = np.minimum(gains, np.maximum(shortlist.gains - shared, 0.0))
+        else:
+            distances = np.linalg.norm(shortlist.u - shortlist.u[best], axis=1, keepdims=True)
+            gains = np.minimum(gains, np.square(distances / APART))
+    return shortlist.u[chosen]
