@@ -75,4 +75,5 @@ def directions(vectors: Array) -> Array:
 
 
 def step_sizes(rng: np.random.Generator, count: int, steps: tuple[float, float]) -> Array:
-    return np.exp(rng.uniform(*np.log(steps), (count, 1)))
+    least, most = np.log(steps)
+    return np.exp(rng.uniform(least, most, (count, 1)))

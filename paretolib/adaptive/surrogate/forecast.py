@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..._checks import Array
 from ...solvers.run import Points
 from . import gaussian_process as gp
-from .warp import Warp, for_constraint, for_objective, typical
+from .warp import Warp, for_constraint, for_equality, for_objective, typical
 
 RETUNE = 1.25  # hyperparameters are tuned again when the evaluations have grown by this factor
 MOST_POINTS = 200  # in one process, whose cost grows with their cube
@@ -17,8 +17,7 @@ MOST_CONSTRAINTS = 8  # processes for inequalities; further ones share one more
 HUGE = 1e100  # values are clipped to this size, so that their squares do not overflow
 PENALTY_GAP = 1e5  # a value this many times further from the best than all better ones is a penalty,
 FEWEST_ORDINARY = 3  # if there are at least so many better ones
-NEWTON_STEPS = 3  # towards the predicted equalities
-ON_BOUND = 1e-3  # in those steps, a variable on a bound is this much less free than the others
+CAUTION = 3.0  # the chance to work counts so many times, since a failure teaches the other processes nothing
 DRAWS, STRIDE = 21, 13  # consecutive Fibonacci numbers, whose lattice covers a square most evenly
 
 
@@ -45,11 +44,10 @@ class Forecast:
         self.ceiling = np.where(good.f.max(axis=0) == 0, 0.0, np.inf)
 
         inequalities, equalities = split(good.c, equality_count)
-        self.equalities = [self._fit(("h", i), good.u, h, for_constraint(h)) for i, h in enumerate(equalities.T)]
+        self.equalities = [self._fit(("h", i), good.u, h, for_equality(h)) for i, h in enumerate(equalities.T)]
         self.limits = [self._fit(("g", i), good.u, g, for_constraint(g)) for i, g in broken(inequalities).items()]
-        if not works[rows].all():
-            failure = np.where(works[rows], -1.0, 1.0)
-            self.limits.append(self._fit("failure", seen.u[rows], failure, for_constraint(failure)))
+        failed = np.where(works[rows], -1.0, 1.0)
+        self.failure = self._fit("failure", seen.u[rows], failed, for_constraint(failed)) if failed.max() > 0 else None
 
     def outcomes(self, u: Array) -> Array:
         """(2, m, draws): equally likely values of the two objectives at each row of `u`."""
@@ -68,16 +66,10 @@ class Forecast:
             total += log_ndtr(-mean / deviation)
         for mean, deviation in (process.predict(u) for process in self.equalities):
             total += log_ndtr(-np.abs(mean) / deviation)
+        if self.failure:
+            mean, deviation = self.failure.predict(u)
+            total += CAUTION * log_ndtr(-mean / deviation)
         return total
-
-    def onto_equalities(self, u: Array, movable: NDArray[np.bool_]) -> Array:
-        """Move the `movable` variables of each row to where the equalities are predicted to hold (Newton's method)."""
-        for _ in range(NEWTON_STEPS if self.equalities else 0):
-            misses = np.column_stack([process.predict(u)[0] for process in self.equalities])
-            freedom = movable * np.where((u > 0) & (u < 1), 1.0, ON_BOUND)
-            jacobian = np.stack([process.slope(u) for process in self.equalities], axis=1) * freedom[:, None]
-            u = (u - freedom * (np.linalg.pinv(jacobian) @ misses[..., None])[..., 0]).clip(0.0, 1.0)
-        return u
 
     def _fit(self, output: Hashable, u: Array, y: Array, warp: Warp) -> gp.Process:
         hyperparameters, count = self._tuned.get(output, (gp.prior(u.shape[1]), 0))

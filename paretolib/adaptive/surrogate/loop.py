@@ -7,6 +7,7 @@ import numpy as np
 from ..._checks import Array
 from ...solvers.run import Points, Run, join
 from .candidates import Sieve
+from .equalities import Corrector
 from .forecast import Forecast
 from .proposal import propose
 
@@ -29,21 +30,24 @@ def worthwhile(run: Run) -> bool:
 def search(run: Run, known: Points | None) -> Iterator[Points]:
     """Yield each batch of new points, until the allowance is spent. `known` was evaluated before."""
     seen, spent, batches = known, 0, 0
-    forecast = Forecast()
+    forecast, corrector = Forecast(), Corrector()
     while run.remaining and spent < ALLOWANCE:
         size = 1 + spent // GROWTH
         size = int(min(size + -size % run.workers, run.remaining))  # no worker is left idle
         u = np.empty((0, run.n))
         if seen is not None and len(seen) >= max(FEWEST_FIRST_POINTS, run.n + 2) and (seen.violation < np.inf).any():
             forecast.learn(seen, run.equalities)
-            u = propose(run, forecast, seen, size, wide=batches % WIDE_EVERY == 0)
+            u = corrector.corrections(run, forecast, seen)[:size]
+            if len(u) < size:
+                wide = batches % WIDE_EVERY == 0
+                u = np.vstack([u, propose(run, forecast, np.vstack([seen.u, u]), size - len(u), wide)])
+                batches += 1
         if not len(u):
             u = explore(run, seen, size)
         if not len(u):  # every variable is a whole number, and few designs are left, if any
             return
         batch = join([run.evaluate(u), run.unseen()])
-        seen = batch if seen is None else join([seen, batch])
-        spent, batches = spent + len(u), batches + 1
+        seen, spent = batch if seen is None else join([seen, batch]), spent + len(u)
         yield batch
 
 

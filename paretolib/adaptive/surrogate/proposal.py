@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._checks import Array
-from ...solvers.run import Points, Run
+from ...solvers.run import Run
 from .candidates import Sieve, first_round, next_round
+from .equalities import onto_equalities
 from .forecast import Forecast
 from .improvement import Staircase
 
@@ -36,12 +37,12 @@ class Candidates:
         return Candidates(u[keep], outcomes[:, keep], gains[keep], log_chance[keep])
 
 
-def propose(run: Run, forecast: Forecast, seen: Points, count: int, wide: bool) -> Array:
-    """Up to `count` points that are not among `seen`. With `wide`, they try to move the front's ends."""
-    stairs, sieve = staircase(forecast, wide), Sieve(seen.u)
+def propose(run: Run, forecast: Forecast, taken: Array, count: int, wide: bool) -> Array:
+    """Up to `count` points that are not among `taken`. With `wide`, they try to move the front's ends."""
+    stairs, sieve = staircase(forecast, wide), Sieve(taken)
 
     def judge(u: Array) -> Candidates:
-        u = sieve(run.snap(forecast.onto_equalities(run.snap(u), run.levels == 0)))
+        u = sieve(onto_equalities(run, forecast, run.snap(u)))
         outcomes = forecast.outcomes(u)
         gains = stairs.gain(*outcomes) if stairs else np.ones(outcomes.shape[1:])
         return Candidates(u, outcomes, gains, forecast.log_chance(u))

@@ -49,6 +49,11 @@ def for_constraint(c: Array) -> Warp:
     return Warp(0.0, typical(c), 0.0)
 
 
+def for_equality(h: Array) -> Warp:
+    """Hardly squashes. Most values soon lie next to 0, so their typical size says nothing of the function's."""
+    return Warp(0.0, np.abs(h).max() or 1.0, 0.0)
+
+
 def typical(values: Array) -> float:
     """The median size of those that are not 0."""
     sizes = np.abs(values[values != 0])
