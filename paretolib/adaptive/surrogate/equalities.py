@@ -27,7 +27,7 @@ def newton_step(run: Run, forecast: Forecast, u: Array, misses: Array) -> Array:
 
 
 class Corrector:
-    """A model is good to a few digits and a tolerance asks for more, so near misses get steps from their true values."""
+    """A model is good to a few digits and a tolerance asks for more, so near misses step from their true values."""
 
     def __init__(self) -> None:
         self._count = 0  # of the points that have had their turn
@@ -42,7 +42,9 @@ class Corrector:
         inequalities, equalities = split(new.c, run.equalities)
         beaten = (forecast.best.f[forecast.best.feasible] >= new.f[:, None]).all(axis=2).any(axis=1)
         hopeful = (inequalities <= 0).all(axis=1) & ~beaten
-        misses = np.column_stack([process.warp(h) for process, h in zip(forecast.equalities, equalities.T, strict=True)])
+        misses = np.column_stack(
+            [process.warp(h) for process, h in zip(forecast.equalities, equalities.T, strict=True)]
+        )
         u = newton_step(run, forecast, new.u[hopeful], misses[hopeful])
         self._limits = {row.tobytes(): PROGRESS * miss for row, miss in zip(u, new.violation[hopeful], strict=True)}
         return Sieve(seen.u)(u)
