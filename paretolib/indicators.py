@@ -1,19 +1,19 @@
 """How good a front is, for two objectives or more."""
 
 import warnings
-from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._checks import Array, finite
+from ._checks import Array, Sense, finite
 from .front.dominance import nondominated, volume
+from .problem.labels import by_name, keys_of
 
-Senses = bool | Sequence[bool]
 
-
-def hypervolume(points: ArrayLike, reference: ArrayLike, *, maximize: Senses = True) -> float:
+def hypervolume(points: ArrayLike, reference: ArrayLike, *, maximize: Sense = True) -> float:
     """The area, or volume, that `points` (a row each) dominate and that dominates `reference`. Repeats count once."""
+    reference, maximize = _ordered_as(points, reference=reference, maximize=maximize)
     reference = finite("reference", reference)
     if reference.ndim != 1 or len(reference) < 2:
         raise ValueError(f"reference: expected one value for each objective, received shape {reference.shape}")
@@ -27,13 +27,13 @@ def hypervolume(points: ArrayLike, reference: ArrayLike, *, maximize: Senses = T
     return size
 
 
-def hypervolume_share(points: ArrayLike, front: ArrayLike, *, maximize: Senses = True) -> float:
+def hypervolume_share(points: ArrayLike, front: ArrayLike, *, maximize: Sense = True) -> float:
     """The hypervolume of `points` over that of `front`, with `front` scaled to span [0, 1] and R at -0.1."""
     f, best = _scaled(points, front, maximize)
     return volume(f + 0.1) / volume(best + 0.1)
 
 
-def igd_plus(points: ArrayLike, front: ArrayLike, *, maximize: Senses = True) -> float:
+def igd_plus(points: ArrayLike, front: ArrayLike, *, maximize: Sense = True) -> float:
     """How far `points` fall short of the average point of `front`, with `front` scaled to span [0, 1]."""
     f, best = _scaled(points, front, maximize)
     best, nearest = np.ascontiguousarray(best.T), np.full(len(best), np.inf)
@@ -42,7 +42,7 @@ def igd_plus(points: ArrayLike, front: ArrayLike, *, maximize: Senses = True) ->
     return float(np.sqrt(nearest).mean())
 
 
-def distinct_points(points: ArrayLike, front: ArrayLike, *, tolerance: float = 1e-3, maximize: Senses = True) -> int:
+def distinct_points(points: ArrayLike, front: ArrayLike, *, tolerance: float = 1e-3, maximize: Sense = True) -> int:
     """The paper's SPF: non-dominated points, merging those within `tolerance` of `front`'s span in every objective."""
     f, _ = _scaled(points, front, maximize)
     left, count = f[front_rows(f)], 0
@@ -57,7 +57,15 @@ def front_rows(f: Array) -> NDArray[np.intp]:
     return rows[np.argsort(f[rows, 0], kind="stable")]
 
 
-def _signs(maximize: Senses, count: int) -> Array:
+def _ordered_as(points: ArrayLike, **others: Any) -> list[Any]:
+    """If the columns of `points` have names, whatever else has labels is put in their order."""
+    names = keys_of(points)
+    if names and all(isinstance(name, str) for name in names):
+        return [by_name(name, value, names) for name, value in others.items()]
+    return list(others.values())
+
+
+def _signs(maximize: Sense, count: int) -> Array:
     senses = np.asarray(maximize)
     if senses.dtype != bool or senses.shape not in ((), (count,)):
         raise ValueError(
@@ -75,8 +83,9 @@ def _rows(name: str, points: ArrayLike, count: int, source: str) -> Array:
     return f.reshape(-1, count)
 
 
-def _scaled(points: ArrayLike, front: ArrayLike, maximize: Senses) -> tuple[Array, Array]:
+def _scaled(points: ArrayLike, front: ArrayLike, maximize: Sense) -> tuple[Array, Array]:
     """Both sets, to be maximised, in the units in which `front` spans [0, 1]."""
+    front, maximize = _ordered_as(points, front=front, maximize=maximize)
     best = np.atleast_2d(finite("front", front))
     if len(best) < 2 or not np.ptp(best, axis=0).all():
         raise ValueError("front must span a range in every objective, to set their scales")

@@ -9,6 +9,7 @@ import numpy as np
 from ._checks import Array, number
 from ._text import as_text
 from .front.knee import knee_row, penalties
+from .problem.labels import place_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -133,12 +134,14 @@ class Result:
         return plot_front(self.objectives, self.names, self.method, ax, label, left_out=left_out)
 
     def _column(self, objective: int | str) -> int:
-        matches = [i for i, name in enumerate(self.names) if objective in (i, name)]
-        matches = matches or [i for i, name in enumerate(self.names) if objective == name.split(" (")[0]]
-        if len(matches) != 1:
-            numbers = ", ".join(map(str, range(len(self.names))))
+        columns = range(len(self.names))
+        column = place_of(objective, self.names) if isinstance(objective, str) else objective
+        if column is None:  # the unit may stand within a name, as in "cost (EUR) a year"
+            column = place_of(str(objective), [name.split(" (")[0] for name in self.names])
+        if column is None or column not in columns:
+            numbers = ", ".join(map(str, columns))
             raise ValueError(f"objective must be {numbers} or one of {self.names}, got {objective!r}")
-        return matches[0]
+        return columns.index(column)
 
     def _require_points(self) -> None:
         if not len(self.x):

@@ -8,6 +8,7 @@ from .._checks import Array
 # A value is a penalty if the gap between it and all better values is this many times their span, and this many times
 # their mean spacing. The second test asks for more where the points are few.
 PENALTY_SPANS, PENALTY_SPACINGS = 100, 1000
+LEAST_PENALTY = 999  # in size: 1 among values near 1e-17 is a value, and those are rounding errors
 
 # Bulges, on a front scaled to span [0, 1]: a quarter circle has 0.41, and a right angle has 1.
 NOISE_BULGE = 0.03  # what a solver's scatter gives a straight front
@@ -29,16 +30,21 @@ def penalties(f: Array) -> NDArray[np.bool_]:
     found = np.zeros(f.shape, dtype=bool)
     for column in range(f.shape[1] if len(f) > 3 else 0):
         ranked = f[np.argsort(-f[:, column])] / 2  # halved, so that no difference overflows
-        # Entry i of each of these describes the best i + 1 points.
+        values = ranked[:, column]
+        # Entry i of each array below is about a cut after the best i + 1 points.
+        better = np.arange(1, len(f))
         spans = np.maximum.accumulate(ranked) - np.minimum.accumulate(ranked)
-        span, gap, spacings = spans[:-1, column], -np.diff(ranked[:, column]), np.arange(len(f) - 1)
-        far = (gap / PENALTY_SPANS > span) & (gap / PENALTY_SPACINGS > span / np.maximum(spacings, 1))
+        span, gap = spans[:-1, column], -np.diff(values)
+        far = (gap / PENALTY_SPANS > span) & (gap / PENALTY_SPACINGS > span / np.maximum(better - 1, 1))
+        large = np.abs(values[1:]) >= LEAST_PENALTY / 2
         # A huddle of points at one end of a front is far from the rest too, but it is small in every objective: where
         # the front is smooth, its share of one objective's span is no less than the square of its share of another's.
         shares = spans[:-1] / np.where(spans[-1] > 0, spans[-1], 1.0)
-        wide = shares.max(axis=1) ** 3 > shares[:, column]
-        if len(cuts := np.flatnonzero(far & wide & (span > 0) & (spacings > 1))):
-            found[:, column] = f[:, column] / 2 < ranked[cuts[0], column]
+        huddle = shares.max(axis=1) ** 3 <= shares[:, column]
+        # So is an edge of a front, along which one objective is almost 0. Most points then lie spread out beyond it.
+        edge = (2 * better < len(f)) & (values[1:] - values[-1] > gap)
+        if len(cuts := np.flatnonzero(far & large & ~huddle & ~edge & (span > 0) & (better > 2))):
+            found[:, column] = f[:, column] / 2 < values[cuts[0]]
     return found & ~found.any(axis=1).all()
 
 

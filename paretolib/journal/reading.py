@@ -14,6 +14,7 @@ import numpy as np
 from .._checks import Array
 from ..problem import Problem
 from ..problem.answers import Widths
+from ..problem.simulation import PARTS
 from .layout import FORMAT, LAST_COLUMNS, Dialect, header
 from .table import Table
 
@@ -47,7 +48,7 @@ def read(data: bytes, problem: Problem) -> Contents:
     names, numbers = table.names, _Numbers()
     widths = _check_header(names, problem, table.dialect.encoding)
     # A column under a function's own name is empty.
-    valued = [i for i, name in enumerate(names[:-3]) if i < n + k or _tidy(name) not in ("constraints", "equalities")]
+    valued = [i for i, name in enumerate(header(problem, widths)[:-3]) if i < n + k or name not in PARTS]
     cells, failures, seeds = array("d"), {}, list[int | None]()
     try:
         for row in table.rows():
@@ -117,11 +118,13 @@ def _is_a_torn_header(data: bytes, problem: Problem) -> bool:
 
 
 def _check_header(names: list[str], problem: Problem, encoding: str) -> Widths:
-    rest = [_tidy(name) for name in names[len(problem.lower) + len(problem.names) :]]
+    rest = [_tidy(name).casefold() for name in names[len(problem.lower) + len(problem.names) :]]
     constraints, equalities = (sum(name.startswith(kind) for name in rest) for kind in ("constraint ", "equality "))
     expected = header(problem, (constraints, equalities))
+    # Case counts only where it tells two columns apart, as with diameters d and D.
+    fold = str.casefold if len(set(map(str.casefold, expected))) == len(set(expected)) else str
     for column, (found, wanted) in enumerate(zip_longest(names, expected, fillvalue=""), start=1):
-        if _tidy(found) not in _spellings(wanted, encoding):
+        if fold(_tidy(found)) not in map(fold, _spellings(wanted, encoding)):
             raise ValueError(
                 f"its columns do not fit this problem: column {column} is {found!r}, where {wanted!r} belongs"
             )

@@ -29,7 +29,7 @@ def positions(name: str, chosen: Any, variables: Names) -> tuple[int, ...]:
     """The variables that `chosen` lists by index or by name."""
     found = set()
     for item in () if chosen is None else [chosen] if isinstance(chosen, str) or not np.iterable(chosen) else chosen:
-        if isinstance(item, str) and (place := _place(item, variables)) is not None:
+        if isinstance(item, str) and (place := place_of(item, variables)) is not None:
             found.add(place)
         elif (
             isinstance(item, int | np.integer)
@@ -90,14 +90,14 @@ def columns(entries: list[Any]) -> Any:
 @lru_cache(maxsize=64)
 def _places(keys: tuple[Any, ...], names: Names) -> tuple[Any, ...]:
     """Where each name stands among `keys`, or None. No key serves two names."""
-    places = [_place(name, keys) for name in names]
+    places = [place_of(name, keys) for name in names]
     return tuple(
         place if place is None or places.count(place) == 1 or keys[place] == name else None
         for name, place in zip(names, places, strict=True)
     )
 
 
-def _place(name: str, keys: Sequence[Any]) -> int | None:
+def place_of(name: str, keys: Sequence[Any]) -> int | None:
     """The one key that is `name`; failing that, the one that differs only in case or by leaving out the unit."""
     matches = [i for i, key in enumerate(keys) if isinstance(key, str) and key == name]
     if not matches:

@@ -5,6 +5,7 @@ import sys
 from unittest import mock
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -141,3 +142,10 @@ def test_three_objectives():
 def test_a_front_on_its_side_is_refused():
     with pytest.raises(ValueError, match="a row for each point"):
         pl.hypervolume_share(np.transpose(LINE), np.transpose(LINE))
+
+
+def test_labelled_objectives_go_by_name():
+    front = pd.DataFrame(LINE, columns=["cost", "loss"])
+    assert pl.hypervolume(front, pd.Series({"loss": 11, "cost": 4}), maximize=False) == 29
+    assert pl.hypervolume(front, {"loss": -1, "cost": 4}, maximize={"loss": True, "cost": False}) == 44
+    assert pl.hypervolume_share(front, front[["loss", "cost"]]) == 1

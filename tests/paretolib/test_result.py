@@ -243,3 +243,24 @@ def test_a_chosen_point_serves_every_user():
     assert table["rate_gbps"].sum() / 10 == pytest.approx(knee.objectives[0])
     with pytest.raises(ValueError, match="p must be 8 powers"):
         network.user_table(knee.objectives)
+
+
+@pytest.mark.parametrize("objective", ["delay (ms)", "Delay", "delay [ms]", np.int64(1)])
+def test_an_objective_is_named_as_in_a_problem(objective):
+    assert result().best(objective).index == 3
+
+
+@pytest.mark.parametrize(("rings", "unit"), [(1, 1), (6, 1), (6, 1e6)])
+def test_an_edge_where_one_objective_is_almost_0_does_not_make_penalties_of_the_rest(rings, unit):
+    """An eighth of a sphere. Along two of its edges, cos(π / 2) leaves rounding errors."""
+    up, around = np.array(
+        list(itertools.product(np.linspace(0, 1.2, rings + 1), np.linspace(0, np.pi / 2, 2 * rings)))
+    ).T
+    up, around = np.r_[up, 0.3, 0.9], np.r_[around, np.pi / 2, np.pi / 2]
+    front = unit * np.c_[np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)]
+    found = result(front, maximize=(False,) * 3, names=("a", "b", "c"))
+    assert len(found.plot(ax=Figure().add_subplot(projection="3d")).lines[0].get_data_3d()[0]) == len(front)
+
+
+def test_a_name_may_be_cut_off_at_its_unit():
+    assert result(names=("cost (EUR) a year", "delay")).best("cost").index == 0

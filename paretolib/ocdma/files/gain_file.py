@@ -29,12 +29,13 @@ def read_gain(gain: Any, users: Users, unit: str, name: str | None, encoding: st
         data = read_bytes(path, MAX_MATRIX_BYTES)
         with reading(path, "a NumPy array"):
             matrix, labels = _npz(path, data, count, name) if data.startswith(ZIP) else (_npy(path, data, count), [])
-        order = matrix_order(str(path), labels, [], users.names, users.aliases)[0] or slice(None)
-        return _linear(path, matrix, count, unit)[order][:, order]
-    if path.suffix.lower() == ".mat":
-        return _linear(path, mat_matrix(path, count, name, MAX_MATRIX_BYTES), count, unit)
-    matrix, rows, columns = table_matrix(path, users, name, encoding, decimal)
-    return _linear(path, matrix, count, unit, (rows, columns))
+    elif path.suffix.lower() == ".mat":
+        matrix, labels = mat_matrix(path, count, name, MAX_MATRIX_BYTES)
+    else:
+        matrix, rows, columns = table_matrix(path, users, name, encoding, decimal)
+        return _linear(path, matrix, count, unit, (rows, columns))
+    order = matrix_order(str(path), labels, [], users.names, users.aliases)[0] or slice(None)
+    return _linear(path, matrix, count, unit)[order][:, order]
 
 
 def _check_shape(source: object, shape: tuple[int, ...], count: int) -> None:

@@ -90,7 +90,10 @@ def _margins_and_body(table: Table, users: Users) -> tuple[list[list[Cell]], Row
                 break
             margins.append(body.pop(row))
     if not body:
-        raise FileError.at(table.source, "found no rows of numbers")
+        last = max(table.rows)
+        raise FileError.at(
+            table.source, f"found no rows of numbers; this one ends in {table.rows[last][-1]!r:.40}", last
+        )
     return margins, body
 
 

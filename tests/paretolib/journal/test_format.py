@@ -147,3 +147,11 @@ def test_a_rounded_row_is_found_once_and_only_by_its_own_point(seed, digits):
     assert {rows.take(point * [1, 1, 1.0001]) for point in x} == {-1}
     assert [rows.take(point) for point in x] == list(range(50))
     assert {rows.take(point) for point in x} == {-1}
+
+
+def test_the_case_of_a_heading_counts_only_where_it_tells_two_apart():
+    top, body = SAMPLE.decode().split("\n", 1)
+    assert np.array_equal(numbers(read(f"{top.upper()}\n{body}".encode(), PANEL).rows), numbers(WHOLE), equal_nan=True)
+    tube = pl.Problem(sum, [0, 0], [1, 1], maximize=True, variable_names=["d", "D"])
+    with pytest.raises(ValueError, match="column 1 is 'D', where 'd' belongs"):
+        read(b"D,d,f1,f2,failure,run seed,journal format\n", tube)

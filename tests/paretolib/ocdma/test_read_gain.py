@@ -83,6 +83,9 @@ SAME = {
     "by columns.npy": saved(np.save, np.asfortranarray(GAIN.astype(">f8"))),
     "v4.mat": saved(savemat, {"G": GAIN}, format="4"),
     "workspace.MAT": saved(savemat, {"K": 3, "G": GAIN, "note": "measured", "link": {"km": 3}}, do_compression=True),
+    "names in cells.mat": saved(savemat, {"G": SHIFTED.to_numpy(), "names": np.array(list(SHIFTED), object)}),
+    "names in rows.mat": saved(savemat, {"G": SHIFTED.to_numpy(), "names": list(SHIFTED)}, do_compression=True),
+    "other cells.mat": saved(savemat, {"G": GAIN, "runs": np.array([{"km": 3}, 2.0, ""], object), "unit": "lin"}),
     "sparse.mat": saved(savemat, {"G": csc_matrix(GAIN)}),
 }
 
@@ -138,6 +141,12 @@ REFUSED = {
     "complex.mat": (saved(savemat, {"G": GAIN * 1j}), "real numbers, not complex"),
     "small.mat": (saved(savemat, {"G": np.eye(2)}), r"3 rows and 3 columns, .*'G': \(2, 2\)"),
     "huge.mat": (HUGE_MAT, r"'G': \(1000000, 1000000\)"),
+    "strangers.mat": (saved(savemat, {"G": GAIN, "names": ["Ash", "Elm", "Oak"]}), "are not the users' names"),
+    "damaged name.mat": (
+        SAME["names in cells.mat"].replace(struct.pack("=ii", 16, 9), struct.pack("=ii", 0, 9)),
+        "unknown type",
+    ),
+    "brackets.csv": ("(17),(60),(61)\n" * 3, r"row 3: found no rows of numbers; this one ends in '\(61\)'"),
     "cut.mat": (MAT[:-9], "cannot be read as a MATLAB file"),
     "damaged.mat": (MAT.replace(struct.pack("=ii", 9, 72), struct.pack("=ii", 0, 72)), "unknown type"),
     "overlong.mat": (MAT.replace(struct.pack("=ii", 9, 72), struct.pack("=ii", 9, 2**31 - 8)), "ends too soon"),
