@@ -22,9 +22,12 @@ class Answer:
 
     __slots__ = ("constraints", "equalities", "failure", "objectives", "widths")
 
-    def __init__(self, objectives: Array, constraints: Array, equalities: Array, failure: str = "") -> None:
-        self.objectives, self.constraints, self.equalities, self.failure = objectives, constraints, equalities, failure
-        self.widths: Widths = constraints.shape[-1], equalities.shape[-1]
+    def __init__(
+        self, objectives: Array, constraints: Array, equalities: Array, failure: str = "", widths: Widths | None = None
+    ) -> None:
+        self.objectives, self.failure = objectives, failure
+        self.constraints, self.equalities = constraints, equalities
+        self.widths: Widths = widths or (constraints.shape[-1], equalities.shape[-1])
 
     @property
     def count(self) -> int:
@@ -62,11 +65,10 @@ def stack(answers: Sequence[Answer], widths: Widths) -> Answer:
     """One answer with a row for each point. Failed answers of other widths are filled with NaN."""
     if {answer.widths for answer in answers} != {widths}:
         answers = [_widened(answer, widths) for answer in answers]
-    together = np.array if answers[0].objectives.ndim == 1 else np.concatenate
-    f = together([answer.objectives for answer in answers])
-    g = together([answer.constraints for answer in answers]) if widths[0] else np.empty((len(f), 0))
-    h = together([answer.equalities for answer in answers]) if widths[1] else np.empty((len(f), 0))
-    return Answer(f, g, h)
+    f = np.concatenate([answer.objectives for answer in answers]).reshape(-1, answers[0].objectives.shape[-1])
+    g = np.concatenate([answer.constraints for answer in answers]) if widths[0] else np.empty(0)
+    h = np.concatenate([answer.equalities for answer in answers]) if widths[1] else np.empty(0)
+    return Answer(f, g.reshape(len(f), widths[0]), h.reshape(len(f), widths[1]))
 
 
 def _widened(answer: Answer, widths: Widths) -> Answer:

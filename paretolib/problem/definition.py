@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._checks import Array, Sense, finite, number, senses
 from . import pymoo
-from .answers import REAL, Answer, agreed, failed, read_constraints, read_objectives, stack
+from .answers import FLOAT, REAL, Answer, agreed, failed, read_constraints, read_objectives, stack
 from .labels import Names, by_name, keys_of, labels, positions
 from .simulation import PARTS, Part, Simulation
 
@@ -161,7 +161,7 @@ def ask(problem: Problem, x: Array, catch: Catch = ()) -> Answer:
             h = _values("equalities", problem.equalities, None, x, catch, simulated)
     except _Failure as failure:
         return failed(x.shape[:-1], len(problem.names), str(failure))
-    return Answer(f, g, h)
+    return Answer(f, g, h, "", (0, 0) if g is h else None)  # stating the widths is faster than measuring them
 
 
 class _Failure(Exception):
@@ -178,9 +178,11 @@ def _values(name: str, function: Function, names: Names | None, x: Array, catch:
         value = part.pick(value, x.shape[:-1])
         if part.simulation.ours:
             return value
-    usual = type(value) in SEQUENCES and x.ndim == 1 and REAL.issuperset(map(type, value))
-    if usual and (not names or len(value) == len(names)):  # a few plain numbers, which need no more checks
-        return np.array(value)
+    if x.ndim == 1:  # a few plain numbers, or one constraint's, need no more checks
+        if type(value) in SEQUENCES and REAL.issuperset(map(type, value)) and (not names or len(value) == len(names)):
+            return np.array(value, FLOAT)
+        if type(value) in REAL and not names:
+            return np.array((value,), FLOAT)
     if value is None:
         raise _Failure(f"None from {name}")
     return read_objectives(value, x.shape[:-1], names) if names else read_constraints(name, value, x.shape[:-1])
