@@ -29,12 +29,12 @@ FEWEST_CHORD_POINTS = 3
 NEXT_STEP = 0.3  # a climb's next step adds this much hypervolume for each span that its last gained in an objective
 AFTER_FAILURE = 0.1  # a step that gains nothing counts as this part of the one before
 IN_A_CORNER = 0.003  # a seeker's promise shrinks with the part of its variables that are off their bounds, down to this
-FIRST_WALK = 5e-5  # the walker's first step promises this much,
-HARD_ENDS = 0.3  # or this part of a seeker's promise after its first step: where the ends are hard, the middle is too
-NEXT_CHORDS = 1 / 3  # the chords' next points add this part of what their last did,
-NEW_GAP = 0.02  # or, after a climb's step, this part of the largest gap each
+FIRST_WALK = 5e-5  # the walker's first step promises this much
+# What a point adds to a front of m points falls as 1 / m^2, so each new point adds this part of what the last ones did.
+NEXT_CHORDS = (1 + CHORD_GROWTH) ** -2
+NEW_GAP = 0.02  # after a climb's step, a point on a chord promises at least this part of the largest gap
 
-SEEKERS, CHORDS, WALKER = (0, 1), 2, 3  # the tasks, in the order of their first turns
+SEEKERS, CHORDS = (0, 1), 2  # places in the list of tasks, which is in the order of their first turns
 
 
 def opening(archive: Archive) -> Iterator[None]:
@@ -53,12 +53,9 @@ def opening(archive: Archive) -> Iterator[None]:
             return
         model = central(archive, start, some_variables(archive), WIDTH)
     tasks = [*(seeker(archive, start, model, objective) for objective in SEEKERS), chords(archive), walker(archive)]
-    promises, steps = np.array([np.inf, np.inf, np.inf, FIRST_WALK]), [0] * len(tasks)
+    promises = np.array([np.inf, np.inf, np.inf, FIRST_WALK])
     while promises[turn := int(promises.argmax())] > ENOUGH / step_price(archive):
         promises[turn] = next(tasks[turn], 0.0)
-        steps[turn] += 1
-        if turn in SEEKERS and steps[turn] > 1 and not steps[WALKER]:
-            promises[WALKER] = max(promises[WALKER], HARD_ENDS * promises[turn])
         archive.update()
         if turn != CHORDS:
             promises[CHORDS] = max(promises[CHORDS], NEW_GAP * archive.gap_areas().max(initial=0.0))

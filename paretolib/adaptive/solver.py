@@ -99,8 +99,12 @@ def search(archive: Archive, patience: int) -> Iterator[None]:
     designs = math.prod(run.levels.tolist())  # 0 if a variable is real
     yield from opening(archive)
     since = Checkpoint(archive)
+    opened = len(archive.front) > 0
     for _ in portfolio(archive):
         yield
+        if not opened and len(archive.front):  # the opening found no feasible point to start from, and now there is one
+            opened = True
+            yield from opening(archive)
         if 0 < designs <= min(patience, run.budget, archive.proposals):
             yield from every_design(archive)
             return
