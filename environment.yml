@@ -8,7 +8,6 @@ dependencies:
   - distributed
   - hatchling
   - hypothesis
-  - import-linter
   - ipykernel
   - ipywidgets>=8.1
   - joblib>=1.4
@@ -30,6 +29,7 @@ dependencies:
   - tqdm>=4.66
   - pip
   - pip:
+      - import-linter
       - jupyterlite-core>=0.8.7
       - jupyterlite-pyodide-kernel>=0.8.7
       - latex2mathml
