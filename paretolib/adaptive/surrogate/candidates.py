@@ -5,8 +5,8 @@ import numpy as np
 from ..._checks import Array
 from .forecast import Forecast
 
-EACH_KIND = 50
-LONG_STEPS = (0.01, 0.5)  # the range of a step's size, in sides of the box,
+EACH_KIND = 50  # candidates of one kind in one round; mutations, the most useful kind, get twice as many
+LONG_STEPS = (0.01, 0.5)  # the range of a step's size in each variable, in sides of the box,
 SHORT_STEPS = (0.003, 0.2)  # and the same when candidates are refined
 OVERSHOOT = 0.2  # draws reach so far beyond their range and are clipped, since the best designs often lie on bounds
 BEYOND = 0.5  # a blend may lie behind its first point by this part of the way to its second
@@ -70,10 +70,12 @@ def uphill(rng: np.random.Generator, forecast: Forecast, parents: Array, count: 
 
 
 def directions(vectors: Array) -> Array:
-    lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
-    return vectors / np.where(lengths > 0, lengths, 1.0)
+    """Each row over its root mean square, so that a step moves each variable about as far however many there are."""
+    sizes = np.sqrt(np.square(vectors).mean(axis=1, keepdims=True))
+    return vectors / np.where(sizes > 0, sizes, 1.0)
 
 
 def step_sizes(rng: np.random.Generator, count: int, steps: tuple[float, float]) -> Array:
+    """A column of sizes, spread evenly in the logarithm."""
     least, most = np.log(steps)
     return np.exp(rng.uniform(least, most, (count, 1)))

@@ -12,22 +12,22 @@ from . import gaussian_process as gp
 from .warp import Warp, for_constraint, for_equality, for_objective, typical
 
 RETUNE = 1.25  # hyperparameters are tuned again when the evaluations have grown by this factor
-MOST_POINTS = 200  # in one process, whose cost grows with their cube
+MOST_POINTS = 200  # in one process, whose cost grows with the cube of their number
 MOST_CONSTRAINTS = 8  # processes for inequalities; further ones share one more
 HUGE = 1e100  # values are clipped to this size, so that their squares do not overflow
 PENALTY_GAP = 1e5  # a value this many times further from the best than all better ones is a penalty,
 FEWEST_ORDINARY = 3  # if there are at least so many better ones
 CAUTION = 3.0  # the chance to work counts so many times, since a failure teaches the other processes nothing
-DRAWS, STRIDE = 21, 13  # consecutive Fibonacci numbers, whose lattice covers a square most evenly
+DRAWS = 21  # outcomes for each candidate, on a lattice
+STRIDE = 13  # of that lattice; with consecutive Fibonacci numbers it covers a square most evenly
 
 
 class Forecast:
     """A process for each objective, each equality, each inequality that has been broken, and one for failure."""
 
     def __init__(self) -> None:
-        self._tuned: dict[
-            Hashable, tuple[Array, int]
-        ] = {}  # for each output: hyperparameters, and from how many points
+        # For each output: its hyperparameters, and how many evaluations there were when they were tuned.
+        self._tuned: dict[Hashable, tuple[Array, int]] = {}
 
     def learn(self, seen: Points, equality_count: int) -> None:
         """Condition the processes on `seen`, of which at least one point must have values."""
@@ -39,9 +39,7 @@ class Forecast:
         good = seen[rows[works[rows]]]
 
         self.objectives = [self._fit(("f", i), good.u, f, for_objective(f)) for i, f in enumerate(good.f.T)]
-        self.spread = np.array([typical(f - f.max()) for f in good.f.T])
-        # An objective whose best value is exactly 0 is most likely a sum of errors or overloads, and cannot do better.
-        self.ceiling = np.where(good.f.max(axis=0) == 0, 0.0, np.inf)
+        self.spread = np.array([typical(f - f.max()) for f in good.f.T])  # how far values lag behind the best
 
         inequalities, equalities = split(good.c, equality_count)
         self.equalities = [self._fit(("h", i), good.u, h, for_equality(h)) for i, h in enumerate(equalities.T)]
@@ -52,9 +50,9 @@ class Forecast:
     def outcomes(self, u: Array) -> Array:
         """(2, m, draws): equally likely values of the two objectives at each row of `u`."""
         outcomes = []
-        for process, draws, ceiling in zip(self.objectives, normal_pairs(), self.ceiling, strict=True):
+        for process, draws in zip(self.objectives, normal_pairs(), strict=True):
             mean, deviation = process.predict(u)
-            outcomes.append(np.minimum(process.warp.undo(mean[:, None] + deviation[:, None] * draws), ceiling))
+            outcomes.append(process.warp.undo(mean[:, None] + deviation[:, None] * draws))
         return np.array(outcomes)
 
     def log_chance(self, u: Array) -> Array:

@@ -28,9 +28,10 @@ MEAN_LENGTH_DEVIATION = 1.0  # of that mean about the prior's median
 LENGTH_BOUNDS = (-4.0, 4.0)  # of the logarithm: from 2 % of a side to 55 sides, where a variable has no effect
 LEVEL_VARIANCE = 1.0  # of the unknown constant level, over the kernel's
 FINER = 30.0  # the ripples' length scales are so many times shorter
-JITTER = 1e-7  # on the covariance's diagonal, against rounding errors
+JITTERS = (1e-7, 1e-5, 1e-3, 0.1, 10.0)  # added to the covariance's diagonal in turn, until rounding does no harm
 LEAST_VARIANCE = 1e-28  # of a prediction, so that one can divide by its deviation
 TUNING_STEPS = 15  # of L-BFGS; each tuning goes on from the last, so none has to converge
+TUNING_TOLERANCE = 1e-4  # a step that removes less than this part of the surprise is the last
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +86,7 @@ def tune(u: Array, y: Array, hyperparameters: Array, warp: Warp) -> Array:
     from scipy.optimize import minimize
 
     bounds = [LENGTH_BOUNDS] * u.shape[1] + [tuple(row) for row in PRIORS[:, 2:]]
-    options = {"maxiter": TUNING_STEPS, "maxfun": 2 * TUNING_STEPS, "ftol": 1e-4}
+    options = {"maxiter": TUNING_STEPS, "maxfun": 2 * TUNING_STEPS, "ftol": TUNING_TOLERANCE}
     return minimize(surprise, hyperparameters, (u, y, warp), "L-BFGS-B", jac=True, bounds=bounds, options=options).x
 
 
@@ -172,7 +173,7 @@ def whiten(matrix: Array) -> Array:
     """The inverse of the Cholesky factor of `matrix`, with as little jitter as rounding allows."""
     from scipy.linalg.lapack import dpotrf, dtrtri
 
-    for jitter in JITTER * 100.0 ** np.arange(5):
+    for jitter in JITTERS:
         factor, failed = dpotrf(matrix + jitter * np.eye(len(matrix)), lower=True)
         if not failed:
             return dtrtri(factor, lower=True)[0]

@@ -11,10 +11,10 @@ from .equalities import Corrector
 from .forecast import Forecast
 from .proposal import propose
 
-LARGEST_BUDGET = 2000  # with more, the later stages come about as far without the surrogate's second or two
+LARGEST_BUDGET = 2000  # with more, the later stages come about as far without the surrogate's few seconds
 MOST_VARIABLES = 30  # with more, a model learns little that finite differences do not
 ALLOWANCE = 200  # evaluations; then the models have grown slow, and the later stages go on from their front
-FEWEST_FIRST_POINTS = 5
+FEWEST_FIRST_POINTS = 5  # before the first model; or n + 2 if that is more, one more than a plane needs
 MANY_VARIABLES = 12  # from here on, random points are too far apart to show a slope
 FIRST_STEP = 0.3  # along each axis, in sides of the box
 GROWTH = 60  # after each so many evaluations a batch has one more point, since each matters less and models cost more

@@ -23,6 +23,8 @@ APART = 0.3  # while nothing is feasible, the points of a batch lose merit when 
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
+    """Points not yet evaluated, and what the models say of them."""
+
     u: Array  # (m, n)
     outcomes: Array  # (2, m, draws): equally likely values of the objectives
     gains: Array  # (m, draws): the hypervolume that each outcome would add

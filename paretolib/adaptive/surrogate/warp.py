@@ -6,6 +6,8 @@ import numpy as np
 
 from ..._checks import Array
 
+FARTHEST = 100.0  # a warped value is clipped to this size before it is undone, so that nothing overflows
+
 
 @dataclass(frozen=True)
 class Warp:
@@ -19,7 +21,7 @@ class Warp:
         return np.arcsinh(self._argument(y))
 
     def undo(self, z: Array) -> Array:
-        return self.origin + self.scale * (np.sinh(z.clip(-100, 100)) - self.offset)
+        return self.origin + self.scale * (np.sinh(z.clip(-FARTHEST, FARTHEST)) - self.offset)
 
     def scaled(self, log_factor: float) -> "Warp":
         return replace(self, scale=self.scale * np.exp(log_factor))

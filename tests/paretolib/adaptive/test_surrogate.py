@@ -129,6 +129,13 @@ def test_objectives_may_span_decades():
     assert share(solve(problem(lambda x: np.exp(20 * bowls(x)))), np.exp(20 * FRONT)) > 0.99
 
 
+def test_a_best_value_of_exactly_zero_is_no_limit():
+    def losses(x):
+        return bowls(x) - bowls(np.full(4, 0.5))  # both are 0 at the first point, and more at most others
+
+    assert share(solve(problem(losses), 20), FRONT - 0.16) > 0.95
+
+
 def test_a_flat_objective_leaves_the_other_to_minimise():
     assert solve(problem(lambda x: (1.0, bowls(x)[0]))).objectives[0, 1] < 1e-3
 
@@ -183,6 +190,17 @@ def test_with_many_variables_it_first_steps_along_each_axis_from_the_start():
     start = np.linspace(0, 1, n)
     solve(problem(recorded(bowls, calls), [0] * n, [1] * n), n + 1, start=start)
     assert np.abs(calls[1:] - start) == pytest.approx(loop.FIRST_STEP * np.eye(n))
+
+
+def test_with_many_variables_it_follows_a_slope_across_the_box():
+    n = loop.MOST_VARIABLES
+    task = problem(lambda x: (x[0], 1 - x[0] + x[1:].mean()), [0] * n, [1] * n)
+    assert share(solve(task, n + 20), np.column_stack([STEPS, 1 - STEPS])) > 0.8
+
+
+@pytest.mark.parametrize("n", [1, 2])
+def test_one_or_two_variables(n):
+    assert share(solve(problem(bowls, [0] * n, [1] * n), 20), FRONT * n / 4) > 0.95
 
 
 def test_it_learns_from_more_known_points_than_a_process_holds():
