@@ -66,7 +66,7 @@ def uphill(rng: np.random.Generator, forecast: Forecast, parents: Array, count: 
     u = rng.choice(parents, count)
     first, second = (directions(process.slope(u)) for process in forecast.objectives)
     weight = rng.uniform(-OVERSHOOT, 1 + OVERSHOOT, (count, 1)).clip(0.0, 1.0)
-    return u + step_sizes(rng, count, LONG_STEPS) * (weight * first + (1 - weight) * second)
+    return u + step_sizes(rng, count, LONG_STEPS) * directions(weight * first + (1 - weight) * second)
 
 
 def directions(vectors: Array) -> Array:

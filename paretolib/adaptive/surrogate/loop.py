@@ -58,7 +58,9 @@ def explore(run: Run, seen: Points | None, count: int) -> Array:
     """
     u = first = np.full((1, run.n), 0.5) if seen is None else seen.u[:1]
     if run.n >= MANY_VARIABLES and (seen is None or seen.violation[0] < np.inf):
-        inwards = np.where(run.snap(first)[0] > 0.5, -1, 1)
-        u = np.vstack([first, first + FIRST_STEP * np.diag(inwards)])
+        # Up and down in turn. If all the steps made an output worse alike, the first point would pass for a ripple.
+        steps = FIRST_STEP * (-1) ** np.arange(run.n)
+        outside = np.abs(run.snap(first)[0] + steps - 0.5) > 0.5
+        u = np.vstack([first, first + np.diag(np.where(outside, -steps, steps))])
     u = np.vstack([u, run.rng.random((count + SPARE_DRAWS, run.n))])
     return Sieve(u[:0] if seen is None else seen.u)(run.snap(u))[:count]

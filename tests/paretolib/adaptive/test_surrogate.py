@@ -195,7 +195,7 @@ def test_with_many_variables_it_first_steps_along_each_axis_from_the_start():
 def test_with_many_variables_it_follows_a_slope_across_the_box():
     n = loop.MOST_VARIABLES
     task = problem(lambda x: (x[0], 1 - x[0] + x[1:].mean()), [0] * n, [1] * n)
-    assert share(solve(task, n + 20), np.column_stack([STEPS, 1 - STEPS])) > 0.8
+    assert share(solve(task, 2 * n), np.column_stack([STEPS, 1 - STEPS])) > 0.88
 
 
 @pytest.mark.parametrize("n", [1, 2])
