@@ -40,7 +40,8 @@ class Corrector:
             return seen.u[:0]
         new = new[(new.violation > 0) & (new.violation < [self._limits.get(u.tobytes(), np.inf) for u in new.u])]
         inequalities, equalities = split(new.c, run.equalities)
-        beaten = (forecast.best.f[forecast.best.feasible] >= new.f[:, None]).all(axis=2).any(axis=1)
+        front = forecast.best.f[forecast.best.feasible]
+        beaten = np.any(np.all(front >= new.f[:, None], axis=2), axis=1)
         hopeful = (inequalities <= 0).all(axis=1) & ~beaten
         misses = np.column_stack(
             [process.warp(h) for process, h in zip(forecast.equalities, equalities.T, strict=True)]

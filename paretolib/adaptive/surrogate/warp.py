@@ -35,7 +35,7 @@ class Warp:
         argument = self._argument(y)
         root = np.hypot(1, argument)
         z_by_scale = (self.offset - argument) / root
-        return z_by_scale, -(argument / root) @ z_by_scale - len(y)
+        return z_by_scale, -float((argument / root) @ z_by_scale) - len(y)
 
     def _argument(self, y: Array) -> Array:
         return (y - self.origin) / self.scale + self.offset
