@@ -55,14 +55,16 @@ def unmasked(value: Any) -> Any:
     return value.astype(float).filled(np.nan) if hasattr(value, "filled") else value
 
 
-def senses(maximize: Any, count: int = 2) -> tuple[bool, ...]:
+def senses(maximize: Any, count: int) -> tuple[bool, ...]:
     """True or False for each objective; a single one stands for `count` of them."""
     each = tuple(maximize) if np.ndim(maximize) == 1 else (maximize,) * count
-    if not all(isinstance(sense, bool | np.bool_) for sense in each):
-        raise ValueError(f"maximize must be True, False or one of them for each objective, got {maximize!r}")
+    if len(each) != count or not all(isinstance(sense, bool | np.bool_) for sense in each):
+        raise ValueError(
+            f"maximize must be True, False or one of them for each of {count} objectives, got {maximize!r}"
+        )
     return tuple(map(bool, each))
 
 
-def signs(maximize: Sense) -> Array:
+def signs(maximize: Sense, count: int = 2) -> Array:
     """The factors that turn the objectives into ones to maximise."""
-    return np.where(senses(maximize), 1.0, -1.0)
+    return np.where(senses(maximize, count), 1.0, -1.0)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._checks import Array, Sense, finite
+from ._checks import Array, Sense, finite, signs
 from .front.dominance import nondominated, volume
 from .problem.labels import by_name, keys_of
 
@@ -17,7 +17,7 @@ def hypervolume(points: ArrayLike, reference: ArrayLike, *, maximize: Sense = Tr
     reference = finite("reference", reference)
     if reference.ndim != 1 or len(reference) < 2:
         raise ValueError(f"reference: expected one value for each objective, received shape {reference.shape}")
-    factors = _signs(maximize, len(reference))
+    factors = signs(maximize, len(reference))
     f = _rows("points", points, len(reference), "reference")
     size = volume((f - reference) * factors)
     if size == 0:
@@ -65,15 +65,6 @@ def _ordered_as(points: ArrayLike, **others: Any) -> list[Any]:
     return list(others.values())
 
 
-def _signs(maximize: Sense, count: int) -> Array:
-    senses = np.asarray(maximize)
-    if senses.dtype != bool or senses.shape not in ((), (count,)):
-        raise ValueError(
-            f"maximize must be True, False or one of them for each of {count} objectives, got {maximize!r}"
-        )
-    return np.where(np.broadcast_to(senses, count), 1.0, -1.0)
-
-
 def _rows(name: str, points: ArrayLike, count: int, source: str) -> Array:
     f = finite(name, points)
     if f.shape not in ((0,), (count,)) and (f.ndim != 2 or f.shape[1] != count):
@@ -95,7 +86,7 @@ def _scaled(points: ArrayLike, front: ArrayLike, maximize: Sense) -> tuple[Array
         raise ValueError(
             f"front: expected a row for each point and a column for each objective, got shape {best.shape}"
         )
-    factors = _signs(maximize, count)
+    factors = signs(maximize, count)
     f, best = _rows("points", points, count, "front") * factors, best * factors
     worst, span = best.min(axis=0), np.ptp(best, axis=0)
     return (f - worst) / span, (best - worst) / span

@@ -28,7 +28,7 @@ from .fingerprint import fingerprint
 RECORDS: dict[str, Any] = {record.__name__: record for record in (Result, Snapshot, Sweep)}
 RUN_FILE, DRAFT_FILE = re.compile(r"[0-9a-f]{32}\.npz"), re.compile(r"[0-9a-f]{32}\.\d+\.part")
 
-Run = tuple[Any, Any, int]  # the method's label, the problem's label and the seed
+RunKey = tuple[Any, Any, int]  # the method's label, the problem's label and the seed
 
 
 class Cache:
@@ -44,7 +44,7 @@ class Cache:
         self.opened = time.time()
         self.digest, self.locate = cache(digest), cache(locate)  # thousands of runs list the same few modules
 
-    def load(self, run: Run) -> Result | None:
+    def load(self, run: RunKey) -> Result | None:
         """None if the run is missing, damaged or out of date, so that it is made again."""
 
         def decode(fields: dict[str, Any]) -> Any:
@@ -59,7 +59,7 @@ class Cache:
                 return json.loads(str(arrays["outline"]), object_hook=decode)
         return None
 
-    def save(self, run: Run, result: Result, sources: Sources) -> None:
+    def save(self, run: RunKey, result: Result, sources: Sources) -> None:
         if any(self.opened < edited <= time.time() for _, _, edited in sources.values()):
             return  # there is no telling whether the run saw the module before that edit or after it
         arrays: dict[str, Any] = {}
@@ -86,7 +86,7 @@ class Cache:
             with contextlib.suppress(OSError):
                 draft.unlink()
 
-    def tidy(self, in_use: list[Run]) -> None:
+    def tidy(self, in_use: list[RunKey]) -> None:
         """Delete half-written files, and runs made by code that has since been replaced."""
         spared = set(map(self._file, in_use))
         with contextlib.suppress(OSError):
@@ -102,7 +102,7 @@ class Cache:
             sources = json.loads(str(arrays["sources"])).values()
             return any(self.digest(source) not in (then, None) for source, then, _ in sources)
 
-    def _file(self, run: Run) -> Path:
+    def _file(self, run: RunKey) -> Path:
         method, problem, seed = run
         key = f"{self.library} {self.methods[method]} {self.problems[problem]} {seed}"
         return self.folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"

@@ -19,7 +19,7 @@ from ..result import Result
 from ..workers.messages import Died
 from ..workers.pool import pool
 from ..workers.sources import Sources, own_sources
-from .cache import Cache, Run
+from .cache import Cache, RunKey
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -88,7 +88,7 @@ def _labelled(methods: Mapping[str, Solver] | Iterable[Solver]) -> Mapping[str, 
     return dict(pairs)
 
 
-def _journals(folder: Any, solvers: Mapping[str, Any], runs: list[Run]) -> dict[Run, dict[str, Path]]:
+def _journals(folder: Any, solvers: Mapping[str, Any], runs: list[RunKey]) -> dict[RunKey, dict[str, Path]]:
     """The `journal` option of each run. Two runs that shared a file would take each other's points for their own."""
     if folder is None:
         named = [str(file) for method, _, _ in set(runs) if (file := solvers[method].keywords.get("journal"))]
@@ -108,9 +108,9 @@ def _journals(folder: Any, solvers: Mapping[str, Any], runs: list[Run]) -> dict[
 
 
 def _run_all(
-    calls: Mapping[Run, Callable[[], Result]], workers: int | None, cache: Cache | None, progress: bool
-) -> dict[Run, Outcome]:
-    done: dict[Run, Outcome] = {run: kept for run in calls if cache and (kept := cache.load(run))}
+    calls: Mapping[RunKey, Callable[[], Result]], workers: int | None, cache: Cache | None, progress: bool
+) -> dict[RunKey, Outcome]:
+    done: dict[RunKey, Outcome] = {run: kept for run in calls if cache and (kept := cache.load(run))}
     if cache:
         cache.tidy(in_use=list(done))
     left = [run for run in calls if run not in done]

@@ -20,7 +20,7 @@ from typing import Any
 from .messages import Answers, Died, Function, Origin, packed, serve, this_process
 from .sources import own_files
 
-Run = Callable[[Function, Iterable[Any]], Answers]
+RunEach = Callable[[Function, Iterable[Any]], Answers]
 
 IDLE_SECONDS = 300  # after which a worker leaves
 THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -29,7 +29,7 @@ _spare: list[tuple[Any, Any]] = []  # the executors of earlier pools, each with 
 
 
 @contextmanager
-def pool(workers: int | None) -> Iterator[Run]:
+def pool(workers: int | None) -> Iterator[RunEach]:
     """`workers` is how many items run at once; None is one for each core. With 1, they run in this process."""
     if workers == 1 or sys.platform == "emscripten":  # a browser has no processes
         yield _here

@@ -17,7 +17,7 @@ class Evaluator:
     def __init__(self, caller: Caller, box: Box, budget: float) -> None:
         problem = caller.problem
         self.caller, self.problem, self.box, self.budget = caller, problem, box, budget
-        self.signs = signs(problem.maximize)
+        self.signs = signs(problem.maximize, len(problem.names))
         self.evaluations = 0
         self.widths: Widths | None = (0, 0) if problem.constraints is None and problem.equalities is None else None
         self.least_violation = np.inf
