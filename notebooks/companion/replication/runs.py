@@ -1,168 +1,223 @@
-"""The runs behind the ledger, each reduced to one row of numbers."""
+"""The grid of runs behind the ledger: which there are, making them, and checking the stored ones."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cache, partial
+import sys
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import paretolib as pl
-from paretolib.indicators import distinct_points, igd_plus
+from paretolib.ocdma import Network
 
-from .. import Array
-from ..measures import METHODS, plateau
+from . import cases, methods, scores
+from .protocol import CLAIMS, CLOSEST, FURTHER_USERS, NETWORKS, ONE_IN, SUMS, WALKS, Claim, Reading, readings
 
-RADIUS = 0.016  # the solvers' default, times the square root of the number of variables
-KEY = ["arm", "method", "users", "seed"]
-EQUAL_BUDGET = 2000  # evaluations for each user: about what the cheapest method needs, so all four can use it up
-LADDER = (100, 300, 1000, 3000, 10_000)  # likewise, for the curve of share against evaluations
-VARIANTS = ("half radius", "double radius", "random layouts", "crowded")
-STORED = Path("../figures/data")  # as seen from a notebook
+OWN = "supplied"  # what a network from a file is called
+
+
+class StaleRunsError(AssertionError):
+    """The code no longer gives the stored runs."""
+
+
+class Run(NamedTuple):
+    trial: str
+    network: str
+    users: int
+    method: str
+    setting: str
+    seed: int
+
+
+KEY = list(Run._fields)
+Grid = dict[Run, Reading]  # each run, with a reading that asks for it
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`seeds` runs at every size for the ledger; `side_seeds` runs at two sizes for its variants."""
+    """Table I has `seeds` runs at each of `users`. The verdicts have `side_seeds` at each of `users` up to `size`."""
 
-    users: list[int]
-    size: int
-    first_seed: int
-    seeds: int
-    side_seeds: int
+    users: tuple[int, ...] = (4, 8, 16, 32, 48)
+    size: int = 32
+    first_seed: int = 1
+    seeds: int = 12
+    side_seeds: int = 8
+    base: Reading = field(default_factory=Reading)
+    own: tuple[Network, ...] = ()  # one for each of `users`, in place of the fitted stand-in
+
+    def __post_init__(self) -> None:
+        if min(self.seeds, self.side_seeds) < 2:
+            raise ValueError("seeds and side_seeds must be at least 2: one run gives no interval")
+        if not self.users or min(self.users) < 2 or len(set(self.users)) < len(self.users):
+            raise ValueError(f"the sizes must be different numbers of users, at least 2 each; got {list(self.users)}")
+        if self.first_seed < 0:
+            raise ValueError(f"seed must be at least 0, got {self.first_seed}")
 
     @property
     def focus(self) -> int:
         return min(self.users, key=lambda users: abs(users - self.size))
 
     @property
-    def side_users(self) -> list[int]:
-        return sorted({sorted(self.users)[:2][-1], self.focus})
+    def main(self) -> str:
+        return OWN if self.own else NETWORKS[0]
 
-    def arms(self) -> Iterator[tuple[str, dict[str, Any], list[int], range]]:
-        """Each experiment's name, methods, sizes and seeds."""
-        many = range(self.first_seed, self.first_seed + self.seeds)
-        few = many[: self.side_seeds]
-        yield "default", METHODS | {"EORP, k_max = 25": partial(pl.eorp, k_max=25)}, self.users, many
-        yield "default", {"EORP, distant start": _from_afar}, self.users, few
-        yield "equal budget", _each(_on_budget, EQUAL_BUDGET), self.users, many
-        for budget in LADDER:
-            yield f"budget {budget}", _each(_on_budget, budget), [self.focus], few[:5]
-        for name, factor in zip(VARIANTS, (0.5, 2.0), strict=False):
-            yield name, {m: f for m, f in _each(_with_radius, factor).items() if m != "WS-PSO"}, self.side_users, few
-        for name in VARIANTS[2:]:
-            yield name, METHODS, self.side_users, few
+    @cached_property
+    def readings(self) -> dict[str, Reading]:
+        return readings(self.base)
+
+    def networks(self, claim: Claim) -> list[str]:
+        """Where a claim is tested. The first gives its outcome closest to the print."""
+        return [self.main if claim.trial == "table" else NETWORKS[0], *NETWORKS[1:], *filter(None, [claim.toy])]
+
+    def sizes(self, claim: Claim) -> list[int]:
+        return [k for k in sorted(self.users) if k <= self.focus] if claim.trial == "table" else [FURTHER_USERS]
+
+    def source(self, network: str, users: int) -> str | Network:
+        return self.own[self.users.index(users)] if network == OWN else network
+
+    def runs(
+        self, trial: str, network: str, sizes: Iterable[int], names: Iterable[str], reading: str, seeds: int
+    ) -> Grid:
+        chosen = self.readings[reading]
+        settings = {method: methods.setting(method, chosen) for method in names}
+        return {
+            Run(trial, network, users, method, setting, seed): chosen
+            for method, setting in settings.items()
+            for users in sizes
+            for seed in range(self.first_seed, self.first_seed + seeds)
+        }
+
+    def behind(self, claim: Claim, network: str, reading: str) -> Grid:
+        """The runs that decide one claim on one network under one reading."""
+        return self.runs(claim.trial, network, self.sizes(claim), claim.ours + claim.rivals, reading, self.side_seeds)
+
+    def table_one(self) -> Grid:
+        return self.runs("table", self.main, self.users, WALKS + SUMS, CLOSEST, self.seeds)
+
+    def rarities(self) -> dict[tuple[str, int, str], Grid]:
+        """EORP and EMRP as feasible points grow rare, by the reading, the rarity and the network."""
+        return {
+            (reading, n, name): self.runs(f"one in {n}", name, [FURTHER_USERS], WALKS, reading, self.side_seeds)
+            for reading, n, name in product((CLOSEST, "100 K draws"), ONE_IN, NETWORKS)
+        }
+
+    def grid(self) -> Grid:
+        cells = [self.behind(c, n, reading) for c in CLAIMS for n in self.networks(c) for reading in self.readings]
+        return _union([self.table_one(), *cells, *self.rarities().values()])
+
+    def sample(self, grid: Grid) -> Grid:
+        """With `grid`'s first seed: every reading on every network at the least size, and some of our own trials.
+
+        Of those, the closest reading on the fitted network and on the toys. That reaches every method.
+        """
+        first = min(run.seed for run in grid)
+        least = min((run.users for run in grid if run.trial == "table"), default=0)
+
+        def wanted(run: Run) -> bool:
+            if run.trial == "table":
+                return run.users == least
+            closest = run.setting == methods.setting(run.method, self.base)
+            return closest and run.network not in NETWORKS[1:] and cases.rarity(run.trial) in (0, ONE_IN[-1])
+
+        return {run: reading for run, reading in grid.items() if run.seed == first and wanted(run)}
 
 
-def _each(wrapper: Callable[..., pl.Result], setting: float) -> dict[str, Any]:
-    return {name: partial(wrapper, solver, setting) for name, solver in METHODS.items()}
+def _union(grids: Iterable[Grid]) -> Grid:
+    return {run: reading for grid in grids for run, reading in grid.items()}
 
 
-def _on_budget(solver: Any, per_user: int, problem: pl.Problem, seed: int) -> pl.Result:
-    return solver(problem, seed=seed, max_evaluations=per_user * len(problem.lower))
+def select(table: pd.DataFrame, grid: Iterable[Run]) -> pd.DataFrame:
+    """The rows of `table` for these runs."""
+    return pd.DataFrame(list(grid), columns=KEY).merge(table, on=KEY)
 
 
-def _with_radius(solver: Any, factor: float, problem: pl.Problem, seed: int) -> pl.Result:
-    return solver(problem, seed=seed, radius=factor * RADIUS * len(problem.lower) ** 0.5)
+def results(plan: Plan, grid: Grid, **options: Any) -> Iterator[list[tuple[Run, pl.Result, cases.Case]]]:
+    """Make the runs, in one `pl.study` for each problem and set of seeds. `options` go to it."""
+    seeds = defaultdict(list)
+    for run in grid:
+        seeds[run._replace(seed=0)].append(run.seed)
+    studies = defaultdict(list)
+    for run, own_seeds in seeds.items():
+        studies[run.trial, run.network, run.users, run.method, tuple(own_seeds)].append(run.setting)
+    for (trial, network, users, method, shared_seeds), settings in studies.items():
+        case = cases.case(plan.source(network, users), users, "table" if trial == "budget" else trial)
+        first = {setting: Run(trial, network, users, method, setting, shared_seeds[0]) for setting in settings}
+        solvers = {setting: methods.solver(method, grid[run], case, trial) for setting, run in first.items()}
+        study = pl.study(solvers, case.problem, shared_seeds, progress=False, **options)
+        for error in filter(None, study.error):
+            raise RuntimeError(f"{method} failed on the {network} network of {users} users: {error}")
+        yield [(first[row.method]._replace(seed=row.seed), row.result, case) for row in study.itertuples()]
 
 
-def _from_afar(problem: pl.Problem, seed: int) -> pl.Result:
-    """From a tenth of full power for everyone; a random start averages a half."""
-    return pl.eorp(problem, seed=seed, start=problem.upper / 10)
+def compute(plan: Plan, grid: Grid, *, log: bool = False, **options: Any) -> pd.DataFrame:
+    """A row for each run. With `log`, a line on stderr after each study."""
+    rows, started = [], time.monotonic()
+    for study in results(plan, grid, **options):
+        rows += [run._asdict() | scores.score(result, case.front) for run, result, case in study]
+        if log:
+            last = "{method}, {network}, K = {users}, {trial}".format(**rows[-1])
+            print(f"{len(rows)} of {len(grid)} runs after {time.monotonic() - started:.0f} s ({last})", file=sys.stderr)
+    table = pd.DataFrame(rows, columns=KEY + scores.COLUMNS)
+    # Rounded, so that a table read back from its file gives the same ledger.
+    return table.round(5).assign(hypervolume=table.hypervolume.map("{:.5g}".format).astype(float))
 
 
-@cache
-def case(crowded: bool, users: int, layout: int | None = None) -> tuple[pl.Problem, pl.Result]:
-    """A stand-in's problem and its reference front."""
-    network = (pl.ocdma.crowded_network if crowded else pl.ocdma.paper_network)(users, seed=layout)
-    return network.problem(), pl.ocdma.reference_front(network)
+def read(stored: str | Path) -> pd.DataFrame:
+    """The stored runs, without those on a supplied network: their name does not say which network it was."""
+    if not Path(stored).is_file():
+        raise FileNotFoundError(f"The ledger reads its runs from {stored}, so it needs the project's checkout.")
+    table = pd.read_csv(stored)
+    if list(table) != KEY + scores.COLUMNS:
+        raise ValueError(f"{stored} does not have the columns of the ledger's runs; ./run_all.sh ledger renews it")
+    return table[table.network != OWN]
 
 
-def compute(plan: Plan, *, first_only: bool = False, **options: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A row for each run, and the points of the default runs at the focus size. `options` go to `pl.study`."""
-    rows, fronts = [], []
-    for arm, methods, sizes, seeds in plan.arms():
-        seeds = seeds[:1] if first_only else seeds
-        varied = arm == "random layouts"  # there the seed draws the layout, and the solvers keep the first one
-        layouts: list[int | None] = list(seeds) if varied else [None]
-        cases = {(k, layout): case(arm == "crowded", k, layout) for k in sorted(sizes)[::-1] for layout in layouts}
-        problems = {label: problem for label, (problem, _) in cases.items()}
-        for run in pl.study(methods, problems, seeds[:1] if varied else seeds, **options).itertuples():
-            if run.error:
-                raise RuntimeError(f"{run.method} failed in the {arm} arm: {run.error}")
-            users, layout = run.problem
-            key = dict(zip(KEY, (arm, run.method, users, layout if varied else run.seed), strict=True))
-            rows.append(key | measure(run.result, cases[run.problem][1].objectives))
-            if arm == "default" and users == plan.focus and run.method in METHODS:
-                fronts.append(pd.DataFrame(key | dict(zip(("SE", "EE"), run.result.objectives.T, strict=True))))
-    # Rounded, so that ranks do not hang on last digits and a table read back from CSV gives the same ledger.
-    return pd.DataFrame(rows).round(6).sort_values(KEY, ignore_index=True), pd.concat(fronts, ignore_index=True)
+def gather(plan: Plan, stored: pd.DataFrame | None, *, recompute: bool = False, **options: Any) -> pd.DataFrame:
+    """`stored`, with every run of the plan that it lacks; with `recompute`, with all the plan's runs made afresh.
 
-
-def gather(plan: Plan, *, recompute: bool, **options: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """As `compute`. Unless `recompute`, if figures/data/ has this plan's runs, repeat the first seed and keep those."""
-    files = [STORED / "replication_runs.csv", STORED / "replication_fronts.csv"]
-    if not recompute and all(file.exists() for file in files):
-        runs, fronts = map(pd.read_csv, files)
-        wanted = {(arm, m, k, s) for arm, ms, sizes, seeds in plan.arms() for m in ms for k in sizes for s in seeds}
-        if wanted == set(runs[KEY].itertuples(index=False, name=None)):
-            verify(compute(plan, first_only=True, **options)[0], runs)
-            return runs, fronts
-    return compute(plan, **options)
+    Stored runs are used only after a sample of them has been repeated and found the same.
+    """
+    grid = plan.grid()
+    have = set() if stored is None or recompute else {Run(*key) for key in stored[KEY].itertuples(index=False)}
+    if stored is not None and (reused := {run: grid[run] for run in grid if run in have}):
+        verify(compute(plan, plan.sample(reused), workers=1), stored)
+    missing = {run: reading for run, reading in grid.items() if run not in have}
+    for network, users in sorted({(run.network, run.users) for run in missing if run.trial == "table"}):
+        try:
+            cases.case(plan.source(network, users), users, "table")  # refuse a network now, not minutes later
+        except ValueError as error:
+            raise ValueError(f"the ledger cannot use the {network} network of {users} users: {error}") from error
+    if missing:
+        print(f"Making {len(missing):,} of the ledger's {len(grid):,} runs", file=sys.stderr)
+    parts = [compute(plan, missing, log=True, **options) if missing else None, stored]
+    return pd.concat(parts).drop_duplicates(KEY).sort_values(KEY, ignore_index=True)
 
 
 def verify(fresh: pd.DataFrame, stored: pd.DataFrame) -> None:
-    """The tolerances leave room for another processor's rounding, which moves the iteration where a swarm collapses."""
-    stored = fresh[KEY].merge(stored, on=KEY)
-    for column, relative, absolute in (("best_se", 1e-4, 0), ("share", 0, 2e-3), ("evaluations", 0.1, 0)):
-        differs = ~np.isclose(fresh[column], stored[column], rtol=relative, atol=absolute, equal_nan=True)
-        if differs.any():
-            row = differs.argmax()
-            raise AssertionError(
-                f"the stored runs are out of date: {column} of {fresh[KEY].iloc[row].tolist()} is now "
-                f"{fresh[column][row]}, not {stored[column][row]}. ./run_all.sh computes them again"
-            )
+    """Raise unless the runs in `fresh` agree with their stored rows.
 
-
-def measure(result: pl.Result, front: Array) -> dict[str, float]:
-    """Lengths are in units of the true front's span."""
-    low, span = front.min(axis=0), np.ptp(front, axis=0)
-    points, true = (result.objectives - low) / span, (front - low) / span
-    row = {
-        "evaluations": result.evaluations,
-        "best_se": result.objectives[:, 0].max(),
-        "points": distinct_points(points, true),
-        "share": pl.hypervolume_share(points, true),
-        "igd_plus": igd_plus(points, true),
-        "largest_gap": np.linalg.norm(np.diff([true[0], *points, true[-1]], axis=0), axis=1).max(),
-        "distance": np.median(distances(points, true)),
-    }
-    if result.sweep is not None:
-        moves = np.diff(pd.DataFrame(result.sweep.objectives).dropna(), axis=0) * [1, -1]
-        row["plateau"] = plateau(result.sweep.objectives[:, 0])
-        row["trend"] = (moves.sum(axis=0) / np.maximum(np.abs(moves).sum(axis=0), 1e-300)).min()
-    return row
-
-
-def distances(points: Array, front: Array) -> Array:
-    """How much each point could still gain in both objectives at once, going up the diagonal to the sorted `front`."""
-    along = front[:, 0] - front[:, 1]
-    met = np.column_stack([np.interp(points[:, 0] - points[:, 1], along, column) for column in front.T])
-    return np.maximum((met - points).min(axis=1), 0.0)
-
-
-def variant(runs: pd.DataFrame, plan: Plan, arm: str) -> pd.DataFrame:
-    """One variant's runs under the name of the default arm. The swarm has no radius, so those arms borrow its runs."""
-    side = runs[runs.users.isin(plan.side_users) & (runs.seed < plan.first_seed + plan.side_seeds)]
-    own = side[(side.arm == arm) & side.method.isin(METHODS)]
-    borrowed = side[(side.arm == "default") & side.method.isin(set(METHODS) - set(own.method))]
-    return pd.concat([own, borrowed]).assign(arm="default")
-
-
-def ladder(runs: pd.DataFrame) -> pd.DataFrame:
-    """The runs on each budget of the ladder, and with no budget, at the same size and seeds."""
-    rungs = runs[runs.arm.str.startswith("budget")]
-    free = runs[runs.arm == "default"].merge(rungs[KEY[1:]].drop_duplicates())
-    return pd.concat([rungs, free], ignore_index=True)[[*KEY, "evaluations", "share"]]
+    Another processor's rounding can tip one comparison and send a run down another path. A change to the code moves
+    all the runs that it touches. So a run alone may differ, but not most runs of one setting or of one problem.
+    """
+    both = fresh.merge(stored, on=KEY, suffixes=("", "_stored"))
+    # Each column's relative and absolute tolerance.
+    tolerances = {"share": (0, 1e-3), "evaluations": (0.05, 0), "points": (0.1, 0), "largest_gap": (0.05, 0)}
+    tolerances |= {"hypervolume": (2e-3, 0), "distance": (0.1, 1e-4), "repeats": (0, 1), "trend": (0, 0.01)}
+    same = [
+        np.isclose(both[column], both[f"{column}_stored"], relative, absolute, equal_nan=True)
+        for column, (relative, absolute) in tolerances.items()
+    ]
+    both["differs"] = ~np.all(same, axis=0)
+    for kind in (["method", "setting"], ["trial", "network", "users"], ["trial", "method"]):
+        for name, group in both.groupby(kind):
+            if group.differs.sum() > max(len(group) / 2, 1):
+                raise StaleRunsError(
+                    f"the stored runs are out of date: {group.differs.sum()} of {len(group)} repeated runs differ for "
+                    f"{', '.join(map(str, name))}. ./run_all.sh ledger makes them again"
+                )

@@ -12,8 +12,6 @@ from hypothesis import strategies as st
 
 import paretolib as pl
 from companion import measures, toys
-from companion.replication.claims import SWARM_LIMIT
-from companion.replication.runs import distances
 from paretolib.solvers.run import BATCH_VALUES
 
 every_solver = pytest.mark.parametrize("solver", measures.METHODS.values())
@@ -165,7 +163,7 @@ def test_a_budget_is_shared_among_all_the_weights(solver):
 def test_stopping_a_collapsed_swarm_loses_nothing():
     network = pl.ocdma.paper_network(8)
     early, full = (pl.ws_pso(network.problem(), seed=1, stop_early=flag) for flag in (True, False))
-    assert full.evaluations == pytest.approx(SWARM_LIMIT * 8, abs=10)
+    assert full.evaluations == pytest.approx(64_000 * 8, abs=10)
     assert early.evaluations < full.evaluations
     np.testing.assert_allclose(early.sweep.objectives, full.sweep.objectives, rtol=1e-5)
 
@@ -186,11 +184,6 @@ def test_batches_are_bounded(solver):
     )
     solver(problem, seed=1, max_evaluations=6000)
     assert BATCH_VALUES / 2 < max(sizes) <= BATCH_VALUES
-
-
-def test_distances_go_up_the_diagonal():
-    front = np.array([[0, 1], [1, 0.0]])
-    assert distances(np.array([[0.4, 0.4], [0.3, 0.7], [-0.5, 0.9]]), front) == pytest.approx([0.1, 0, 0.1])
 
 
 def test_importing_the_library_stays_light():

@@ -1,0 +1,103 @@
+"""./run_all.sh ledger: make every run behind the ledger, and write the ledger."""
+
+import argparse
+import math
+import sys
+from pathlib import Path
+
+import paretolib as pl
+
+from ..drawing import replication as drawing
+from ..output import Output, render
+from . import runs
+from .protocol import Reading
+from .report import PICTURE, Ledger
+
+RUNS = "data/replication_runs"  # within a folder of figures
+
+VALUES = {
+    "radius": "epsilon of EORP and EMRP, as a fraction of the diagonal of the box of powers",
+    "neighbours": "points tried in each trust region, for each user",
+    "draws": "EMRP's N, for each user",
+    "first_k": "EORP's first k",
+    "eorp_k_max": "EORP's k_max",
+    "emrp_k_max": "EMRP's k_max",
+    "climber_radius": "the hill climber's step, in the unit of --radius",
+}
+SIZES = {
+    "size": "the verdicts use the sizes up to this one",
+    "seeds": "runs for Table I",
+    "side_seeds": "runs for each reading",
+}
+
+
+def parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="run_all.sh ledger", description=__doc__, allow_abbrev=False)
+    add = parser.add_argument
+    add("--out", type=Path, metavar="DIR", help="where to write; figures by default, but needed with other values")
+    add("--reuse", action="store_true", help="take what runs there are from figures/, after checking a sample")
+    add("--cache", type=Path, metavar="DIR", help="keeps finished runs, to go on after an interruption; build/ledger")
+    add("--checkout", type=Path, default=Path(), help=argparse.SUPPRESS)  # where figures/ and build/ are
+    add("--workers", type=int, metavar="N", help="processes; one for each core by default")
+    add("--network", nargs="+", default=[], metavar="FILE", help="tables of users, one for each size")
+    add("--gain", nargs="+", default=[], metavar="FILE", help="their gain matrices, in the same order")
+    add("--gain-unit", choices=["linear", "dB"], help="of those matrices")
+    for name, text in VALUES.items():
+        ours = getattr(Reading(), name)
+        add(f"--{name.replace('_', '-')}", type=type(ours), default=ours, metavar="X", help=f"{text} ({ours})")
+    add("--users", nargs="+", type=int, metavar="K", help=f"the stand-ins' sizes {runs.Plan().users}")
+    add("--seed", type=int, default=runs.Plan().first_seed, metavar="N", help="the first seed")
+    for name, text in SIZES.items():
+        ours = getattr(runs.Plan(), name)
+        add(f"--{name.replace('_', '-')}", type=int, default=ours, metavar="N", help=f"{text} ({ours})")
+    return parser
+
+
+def plan_for(request: argparse.Namespace) -> runs.Plan:
+    for name in (*VALUES, *SIZES):
+        if not 0 < getattr(request, name) < math.inf:
+            raise ValueError(f"--{name.replace('_', '-')} must be a number above 0, got {getattr(request, name)}")
+    if len(request.gain) not in (0, len(request.network)) or (request.gain_unit and not request.gain):
+        raise ValueError("--gain needs one matrix for each table in --network, and --gain-unit needs --gain")
+    if request.network and request.users:
+        raise ValueError("--network sets the sizes; leave out --users")
+    unit = {"gain_unit": request.gain_unit} if request.gain_unit else {}
+    gains = request.gain or [None] * len(request.network)
+    own = tuple(pl.ocdma.read_network(table, gain, **unit) for table, gain in zip(request.network, gains, strict=True))
+    users = tuple(map(len, own)) or tuple(request.users or runs.Plan().users)
+    base = Reading(**{name: getattr(request, name) for name in VALUES})
+    plan = runs.Plan(users, request.size, request.seed, request.seeds, request.side_seeds, base, own)
+    if plan != runs.Plan() and request.out is None:
+        raise ValueError("with values of your own, name a folder with --out, so that the project's ledger stays")
+    return plan
+
+
+def main(words: list[str]) -> int:
+    request = parser().parse_args(words)
+    try:
+        plan, figures = plan_for(request), request.checkout / "figures"
+        output = Output(folder := request.out or figures)
+        folder.mkdir(parents=True, exist_ok=True)  # fail now if it cannot be written, not minutes later
+        stored = runs.read(figures / f"{RUNS}.csv") if request.reuse else None
+        cache = request.cache or request.checkout / "build" / "ledger"
+        table = runs.gather(plan, stored, cache=cache, workers=request.workers)
+    except (ValueError, OSError, runs.StaleRunsError) as error:
+        print(f"run_all.sh ledger: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("run_all.sh ledger: interrupted; the same command goes on from here", file=sys.stderr)
+        return 130
+    output.table(RUNS, table)
+    ledger = Ledger(table, plan)
+    picture = drawing.readings(ledger.outcomes)
+    output.file(f"{PICTURE}.png", render(picture, dpi=150))
+    output.file(f"{PICTURE}.pdf", render(picture, "pdf", metadata={"CreationDate": None}))
+    output.table(f"data/{PICTURE}", ledger.outcomes)
+    output.table("ledger", ledger.entries)
+    output.file("ledger.md", ledger.page().encode())
+    print(f"Wrote {folder / 'ledger.md'}")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
