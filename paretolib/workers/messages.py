@@ -31,6 +31,15 @@ def packed(function: Function, item: Any) -> bytes:
     return bytes(dumps(partial(function, item)))
 
 
+def can_travel(error: Exception) -> bool:
+    """An exception whose class takes other arguments than its message, say, cannot be rebuilt at the other end."""
+    try:
+        pickle.loads(packed(repr, error))
+    except Exception:
+        return False
+    return True
+
+
 def serve(origin: Origin, call: bytes) -> Any:
     """Runs on a worker that outlives the pool, and so may hold modules that have been edited since."""
     process, pool_name = origin

@@ -108,7 +108,9 @@ class _Processes:
 
     def _stop_busy(self) -> None:
         while self.busy:
-            _, (_, executor) = self.busy.popitem()
+            future, (_, executor) = self.busy.popitem()
+            while not (future.running() or future.done()):  # loky trips over a call that it has not yet sent
+                wait([future], timeout=0.001)
             executor.shutdown(kill_workers=True)
 
 

@@ -72,8 +72,16 @@ def without_warnings() -> dict[str, Any]:
 
 
 def _ask(problem: Problem, catch: Catch, numpy_errors: dict[str, Any], x: Array) -> Answer:
-    with np.errstate(**numpy_errors):
-        return ask(problem, x, catch)
+    """Runs on a worker."""
+    from ...workers.messages import can_travel
+
+    try:
+        with np.errstate(**numpy_errors):
+            return ask(problem, x, catch)
+    except Exception as error:
+        if can_travel(error):
+            raise
+        raise RuntimeError(f"evaluating x = {x} raised {type(error).__name__}: {error}") from error
 
 
 def _classes(catch: Any) -> Catch:

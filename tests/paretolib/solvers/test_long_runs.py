@@ -76,6 +76,18 @@ def test_an_exception_on_a_worker_comes_through_or_is_caught(backend):
         assert pl.emrp(problem, seed=1, max_evaluations=40, workers=2, catch=KeyError).x[:, 0].max() <= 1
 
 
+def test_an_exception_that_cannot_be_pickled_still_tells_its_message(backend):
+    class SolverError(Exception):
+        def __init__(self, code, step):
+            super().__init__(f"code {code} at step {step}")
+
+    def diverge(x):
+        raise SolverError(7, 12)
+
+    with pytest.raises(RuntimeError, match="raised SolverError: code 7 at step 12"):
+        pl.emrp(simulator(diverge), seed=1, workers=2)
+
+
 def test_a_point_that_kills_its_worker_is_named_or_fails_alone(backend):
     problem, start = simulator(lambda x: x[0] == 2 and os._exit(1)), [[0, 0, 0], [2, 0, 0], [1, 1, 1]]
     with pytest.raises(RuntimeError, match=r"x = \[2. 0. 0.\] failed, as its worker process died"):
