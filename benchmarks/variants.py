@@ -9,7 +9,7 @@ import numpy as np
 
 import paretolib as pl
 from paretolib._checks import Array
-from paretolib.adaptive import chords, climb, line_search, portfolio, solver
+from paretolib.adaptive import chords, climb, line_search, portfolio, quadratic, solver
 from paretolib.problem import from_joint
 
 from .peers import OURS, SOLVERS, Solver, Watch
@@ -45,6 +45,7 @@ ABLATIONS: dict[str, Solver] = {
     "no opening": partial(patched, solver, "opening", lambda _: ()),
     "no constraint values": partial(converted, 1.0, 0.0, lambda c: np.sign(c.max(axis=1, initial=-1.0))[:, None]),
     "no secants": partial(patched, climb, "metric", lambda s, c, w, _, radius: METRIC(s, c, w, [], radius)),
+    "no stiffening": partial(patched, quadratic, "STIFFEST", 1.0),
     "no projection": partial(patched, line_search, "project", lambda _, points, __: points),
     "no bends": partial(patched, chords, "CURVED", 0.0),
     **{f"no {move.__name__}": _without(move.__name__) for move in portfolio.MOVES},
