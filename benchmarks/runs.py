@@ -16,10 +16,10 @@ from .peers import OURS, OURS_RANDOM, SOLVERS, plans
 from .problems import problem, reference
 from .samplers import SAMPLERS
 from .sqp import BEST_OF, SETTINGS
+from .surrogate_variants import SMALL_ABLATIONS
 
 TARGET = 0.99
 WARM_UP = 15  # evaluations; enough for a surrogate to be fitted
-SMALL_ABLATIONS = getattr(variants, "SMALL_ABLATIONS", {})
 VARIANTS = variants.ABLATIONS | SMALL_ABLATIONS | variants.UNITS
 EVERY = SOLVERS | SAMPLERS | SETTINGS | VARIANTS
 OWN = {OURS, OURS_RANDOM, *VARIANTS}

@@ -10,7 +10,8 @@ import pandas as pd
 from . import bbob, clock
 from .peers import OURS, OURS_RANDOM
 from .problems import DESIGN, HELD_OUT, RESULTS, SMALL, SMALL_HELD_OUT, STANDARD
-from .runs import SMALL_ABLATIONS, scored
+from .runs import scored
+from .surrogate_variants import SMALL_ABLATIONS
 from .variants import ABLATIONS, UNITS
 
 SEEDS = 11
@@ -30,6 +31,7 @@ CENTRED = ("dtlz1", "dtlz3", "ball")  # the centre of the box is on the front, o
 # The budgets are short, since with long ones the other parts make up for the one that is missing.
 ABLATED = {"paper 32": 200, "crowded 32": 1500} | dict.fromkeys(("osy", "ctp6", "mw1", "mw10", "wfg1", "zdt4"), 4000)
 ABLATED |= {"rings": BUDGET}
+SMALL_ABLATED = dict.fromkeys(SMALL, 50) | {"stairs": 100, "zdt1": 70}  # one is rough, and one has 30 variables
 
 
 class Job(NamedTuple):
@@ -115,7 +117,7 @@ STUDIES: dict[str, list[Job]] = {
     "held_out": held_out(),
     "start": jobs(dict.fromkeys(CENTRED, BUDGET), [OURS, OURS_RANDOM], SOME),
     "ablation": jobs(ABLATED, [OURS, *ABLATIONS], SOME),
-    "small_ablation": jobs(dict.fromkeys(SMALL, 50), [OURS, *SMALL_ABLATIONS], FEW),
+    "small_ablation": jobs(SMALL_ABLATED, [OURS, *SMALL_ABLATIONS], FEW),
     "units": jobs(dict.fromkeys(("crowded 32", "osy", "welded_beam"), BUDGET), [OURS, *UNITS], SOME),
 }
 
