@@ -11,7 +11,7 @@ from .differences import Model
 from .goal import Goal, beat, become_feasible
 
 SEEKERS = 0.4  # the part of the climbs that raise one objective; the others, walkers, raise both
-RESTARTS = {"seeker": 0.6, "walker": 0.4, "infeasible": 0.5}  # how often each starts from a random point
+RESTARTS = {"seeker": 0.6, "walker": 0.15, "infeasible": 0.5}  # how often each starts from a random point
 # How often a climb first ignores the constraints, to cross an infeasible band ("push and pull").
 PUSHES = {"seeker": 0.2, "walker": 0.2, "infeasible": 0.5}
 WIDTHS = (3e-4, 0.2)  # the first probes lie between these, evenly in the logarithm: no one width suits all roughness
@@ -32,7 +32,9 @@ def multistart(archive: Archive) -> Iterator[None]:
             kind, start, mixture = "seeker", front[end - 1], AUGMENTED[:, [end]]
             reference = start.f[0]
         else:
-            sides = front[archive.choose(archive.gap_areas(), 1)[0] + np.arange(2)]
+            # By length, not area: where one piece of the front ends, a jump in one objective alone has no area.
+            squared_lengths = (np.diff(front.f / archive.span, axis=0) ** 2).sum(axis=1)
+            sides = front[archive.choose(squared_lengths, 1)[0] + np.arange(2)]
             middle = archive.evaluate(sides.u.mean(axis=0)[None])
             # If the middle is not in the gap, the sides may be on separate pieces of the front, and either may go on.
             in_gap = middle.feasible[0] and (middle.f > sides.f.min(axis=0)).all()
