@@ -3,6 +3,7 @@
 import moocore
 import numpy as np
 import pytest
+from pymoo.problems import get_problem
 
 import paretolib as pl
 from paretolib.adaptive import differences, quadratic
@@ -39,6 +40,23 @@ def share(problem, budget, front=FRONT):
 )
 def test_it_reaches_the_front_of_a_network(network, budget):
     assert share(network.problem(), budget, pl.ocdma.reference_front(network, points=100, starts=0).objectives) > 0.99
+
+
+@pytest.mark.parametrize(("build", "most"), [(pl.ocdma.paper_network, 178), (pl.ocdma.crowded_network, 1079)])
+def test_it_needs_no_more_evaluations_than_slsqp(build, most):
+    """`most` is what the benchmark's SLSQP takes to a share of 0.99, at its best setting."""
+    network = build(32)
+    front = pl.ocdma.reference_front(network, points=100, starts=0).objectives
+    result = pl.adaptive_emrp(network.problem(), seed=1, callback=lambda now: now.evaluations >= most, history=True)
+    within = [now for now in result.history if now.evaluations <= most]
+    assert pl.hypervolume_share(within[-1].objectives, front) > 0.99
+
+
+def test_it_finds_the_piece_beyond_a_jump_in_the_front():
+    """On OSY the piece through (-116, 6) starts at an end of the front, and no chord from another piece leads to it."""
+    osy = pl.Problem.from_pymoo(get_problem("osy"))
+    fronts = [pl.adaptive_emrp(osy, seed=seed, max_evaluations=10_000).objectives for seed in range(1, 6)]
+    assert sum((front < [-100, 7]).all(axis=1).any() for front in fronts) >= 3
 
 
 def test_it_crosses_local_fronts():
@@ -96,13 +114,13 @@ def test_it_climbs_in_blocks_when_there_are_many_variables(monkeypatch):
 
 
 def test_units_do_not_change_the_run():
-    """Powers of two scale a float exactly, so the two runs must agree to the last bit."""
+    """Powers of two scale a float exactly, so without the surrogate the two runs must agree to the last bit."""
 
     def limits(x):
         return np.column_stack([0.8 - x[:, 1] - x[:, 2], x[:, 0] ** 2 - x[:, 3] - 0.2])
 
     plain, scaled = (
-        pl.adaptive_emrp(box(lambda x, k=k: bowl(x) * k, 4, lambda x, k=k: limits(x) * k), seed=1, max_evaluations=2000)
+        pl.adaptive_emrp(box(lambda x, k=k: bowl(x) * k, 4, lambda x, k=k: limits(x) * k), seed=1, max_evaluations=2500)
         for k in (1.0, np.array([2.0**40, 2.0**-40]))
     )
     np.testing.assert_array_equal(plain.x, scaled.x)
@@ -162,6 +180,13 @@ def test_the_axes_reproduce_the_last_secant():
     secants = [(step, hessian @ step) for step in steps]
     axes = quadratic.metric(np.ones((3, 1)), np.full((3, 1), 2.0), np.ones(1), secants, 1.0)
     assert axes @ axes.T @ hessian @ steps[-1] == pytest.approx(steps[-1])
+
+
+@pytest.mark.parametrize(("truth", "believed"), [(8.0, 8.0), (0.5, 2.0), (-8.0, 2.0), (1e6, 2 * quadratic.STIFFEST)])
+def test_a_step_that_curves_more_than_the_probes_said_stiffens_the_other_directions(truth, believed):
+    step = np.array([1.0, 0.0])
+    axes = quadratic.metric(np.ones((2, 1)), np.full((2, 1), 2.0), np.ones(1), [(step, truth * step)], 1.0)
+    assert 1 / (axes @ axes.T)[1, 1] == pytest.approx(believed)
 
 
 def test_summits_are_exact_on_a_parabola():
