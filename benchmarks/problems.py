@@ -1,5 +1,6 @@
 """The benchmark's problems, by name, and the front that each is scored against."""
 
+import math
 import re
 from functools import cache, partial
 from pathlib import Path
@@ -66,7 +67,7 @@ def funnel(x: Array) -> Array:
     """Ackley's function, rotated: a rough funnel."""
     z = 30 * _rotated(x[:, 1:] - 0.63)
     slope, bumps = np.exp(-0.2 * np.sqrt((z**2).mean(axis=1))), np.exp(np.cos(2 * np.pi * z).mean(axis=1))
-    return _on_front(x[:, 0], (20 + np.e - 20 * slope - bumps) / 10)
+    return _on_front(x[:, 0], (20 + math.e - 20 * slope - bumps) / 10)
 
 
 def rings(x: Array) -> Array:

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from pathlib import Path
 
 from . import ROOT, arguments
 from .execute import NotebookError, make_figures, own_kernel, refresh
@@ -15,7 +16,7 @@ from .website import SiteError
 
 NBVAL = ["--nbval", "--nbval-current-env", "--nbval-cell-timeout=900"]
 TWO_AT_ONCE = ["-n", "2", "--dist", "loadfile"]
-PROGRAMS = {"speed": "benchmarks.speed", "benchmark": "benchmarks", "ledger": "companion.replication"}
+PROGRAMS = {"speed": "benchmarks.speed", "benchmark": "benchmarks"}
 CHECKS = {
     "lint": [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["tools.imports"]],
     "unit": [["pytest", "-q", *TWO_AT_ONCE]],
@@ -54,7 +55,9 @@ def run(request: argparse.Namespace) -> int:
             return test(request.stages or list(arguments.STAGES))
         case "lab":
             return lab(request.rest)
-        case "speed" | "benchmark" | "ledger":
+        case "ledger":  # the files that it is given are found from the caller's folder
+            return module("companion.replication", "--checkout", str(ROOT), *request.rest, folder=Path())
+        case "speed" | "benchmark":
             return module(PROGRAMS[request.command], *request.rest)
     return 0
 
@@ -114,8 +117,8 @@ def lab(options: list[str]) -> int:
         return server.wait()
 
 
-def module(*command: str) -> int:
-    return subprocess.call([sys.executable, "-m", *command], cwd=ROOT)
+def module(*command: str, folder: Path = ROOT) -> int:
+    return subprocess.call([sys.executable, "-m", *command], cwd=folder)
 
 
 if __name__ == "__main__":

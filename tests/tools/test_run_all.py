@@ -99,3 +99,10 @@ def test_nbval_notices_one_percent_more_noise(checkout):
     checked = subprocess.run(command, cwd=checkout, env=env, capture_output=True, text=True, timeout=300)
     assert checked.returncode == 1
     assert "mismatch 'text/plain'" in checked.stdout  # the picture's text, which sums up Fig. 3's data
+
+
+def test_the_ledger_finds_a_network_in_the_callers_folder(checkout):
+    (checkout.parent / "theirs.csv").write_text("tx_km,rx_km,class\n3,far,1\n")
+    status, errors = run(checkout, "ledger", "--network", "theirs.csv", "--out", "theirs")
+    assert status == 2
+    assert "far" in errors  # so the file was found and read
