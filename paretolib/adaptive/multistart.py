@@ -14,6 +14,9 @@ SEEKERS = 0.4  # the part of the climbs that raise one objective; the others, wa
 RESTARTS = {"seeker": 0.6, "walker": 0.15, "infeasible": 0.5}  # how often each starts from a random point
 # How often a climb first ignores the constraints, to cross an infeasible band ("push and pull").
 PUSHES = {"seeker": 0.2, "walker": 0.2, "infeasible": 0.5}
+# How often a walker's gap is chosen by its length. Its area tells where polishing pays, but where one piece of the
+# front ends, a jump in one objective alone has no area.
+BY_LENGTH = 0.33
 WIDTHS = (3e-4, 0.2)  # the first probes lie between these, evenly in the logarithm: no one width suits all roughness
 STALL = 0.01  # a step has stalled if it gains less than this part of what its climb has gained,
 NEGLIGIBLE = 1e-4  # or less than this part of the front's span
@@ -32,9 +35,7 @@ def multistart(archive: Archive) -> Iterator[None]:
             kind, start, mixture = "seeker", front[end - 1], AUGMENTED[:, [end]]
             reference = start.f[0]
         else:
-            # By length, not area: where one piece of the front ends, a jump in one objective alone has no area.
-            squared_lengths = (np.diff(front.f / archive.span, axis=0) ** 2).sum(axis=1)
-            sides = front[archive.choose(squared_lengths, 1)[0] + np.arange(2)]
+            sides = some_gap(archive)
             middle = archive.evaluate(sides.u.mean(axis=0)[None])
             # If the middle is not in the gap, the sides may be on separate pieces of the front, and either may go on.
             in_gap = middle.feasible[0] and (middle.f > sides.f.min(axis=0)).all()
@@ -48,6 +49,13 @@ def multistart(archive: Archive) -> Iterator[None]:
             if (start := restore(archive, start)).feasible[0]:
                 summit(archive, start, beat(archive, reference, mixture))
         yield
+
+
+def some_gap(archive: Archive) -> Points:
+    """Two neighbours on the front, most likely those with much between them."""
+    by_length = archive.rng.random() < BY_LENGTH
+    weights = (np.diff(archive.front.f / archive.span, axis=0) ** 2).sum(axis=1) if by_length else archive.gap_areas()
+    return archive.front[archive.choose(weights, 1)[0] + np.arange(2)]
 
 
 def restore(archive: Archive, point: Points, width: float | None = None, model: Model | None = None) -> Points:
