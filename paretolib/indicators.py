@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._checks import Array, Sense, finite, signs
+from ._labels import by_name, keys_of
 from .front.dominance import nondominated, volume
-from .problem.labels import by_name, keys_of
 
 
 def hypervolume(points: ArrayLike, reference: ArrayLike, *, maximize: Sense = True) -> float:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from ._checks import Array, number
+from ._labels import place_of
 from ._text import as_text
 from .front.knee import knee_row, penalties
-from .problem.labels import place_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -21,12 +21,10 @@ def lock(file: FileIO) -> bool:
 
             file.seek(LOCKED_BYTE)
             msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
+        elif sys.platform != "emscripten":  # a browser has no locks, and no second process
             import fcntl
 
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except ImportError:  # in a browser
-        pass
     except OSError as error:  # any other error means that this file system has no locks
         return error.errno not in (errno.EACCES, errno.EAGAIN)
     return True

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Array, unmasked
-from .labels import Names, by_name, columns
+from .._labels import Names, by_name, columns
 
 Widths = tuple[int, int]  # how many constraints, and how many equalities
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array, Sense, finite, number, senses
+from .._labels import Names, by_name, keys_of, labels, positions
 from . import pymoo
 from .answers import FLOAT, REAL, Answer, agreed, failed, read_constraints, read_objectives, stack
-from .labels import Names, by_name, keys_of, labels, positions
 from .simulation import PARTS, Part, Simulation
 
 Function = Callable[[Array], Any]

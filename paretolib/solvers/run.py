@@ -15,11 +15,11 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array, finite, whole
+from .._labels import by_name
 from .._progress import progress_bar
 from ..front.dominance import load_moocore
 from ..journal.file import Journal
 from ..problem import Problem
-from ..problem.labels import by_name
 from ..result import Result, Snapshot, Status
 from . import trouble
 from .evaluation.box import Box

@@ -161,9 +161,10 @@ def test_in_a_notebook_workers_run_a_cells_function_and_the_note_holds():
 
 
 BROWSER = """
-import sys, numpy
+import fcntl, sys, numpy
+del fcntl.flock
 sys.platform = "emscripten"
-sys.modules.update(dict.fromkeys(["moocore", "joblib", "threadpoolctl", "fcntl", "multiprocessing"]))
+sys.modules.update(dict.fromkeys(["moocore", "joblib", "threadpoolctl", "multiprocessing"]))
 import paretolib as pl
 
 calls = []

@@ -49,9 +49,11 @@ async function reset(app, panel) {
   location.replace(liveOf(path));
 }
 
-async function download(app, panel) {
-  await panel.context.save();
-  await app.commands.execute("docmanager:download");
+// Jupyter's own command would put the folder's name into the file's.
+function download(panel) {
+  const file = new Blob([JSON.stringify(panel.context.model.toJSON(), null, 1)], { type: "application/x-ipynb+json" });
+  const link = { href: URL.createObjectURL(file), download: panel.context.path.split("/").pop() };
+  Object.assign(document.createElement("a"), link).click();
 }
 
 // The playground has nothing to edit or to lose: no menus, no shortcuts, and no warning on leaving.
@@ -95,7 +97,7 @@ async function main() {
   if (PANELS) {
     hideJupyter(app, panel);
   } else {
-    addButton("Download", () => download(app, panel));
+    addButton("Download", () => download(panel));
     if (LIVE.includes(path)) addButton("Reset", () => reset(app, panel));
   }
   await panel.sessionContext.ready;
