@@ -170,8 +170,9 @@ def test_in_a_room_edits_are_kept_downloaded_and_reset_and_a_front_is_the_native
     note = "# a student's note"
     page.locator(".jp-CodeCell .cm-content").first.click()
     page.keyboard.press("Control+End")
-    page.keyboard.type(f"\n{note}")
+    page.keyboard.type(f"\n{note}", delay=150)  # slowly, so that saves begin and end meanwhile
     page.wait_for_function("!jupyterapp.shell.currentWidget.context.model.dirty")  # saved unasked
+    assert note in json.dumps(cells(page))
     page.reload()
     with page.expect_download() as download:
         page.get_by_role("button", name="Download", exact=True).click()

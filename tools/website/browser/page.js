@@ -56,6 +56,16 @@ function download(panel) {
   Object.assign(document.createElement("a"), link).click();
 }
 
+// Jupyter calls a notebook saved when a save ends, though what was typed meanwhile is not in it. Have that saved too.
+function saveLateEdits({ model, saveState }) {
+  let edited = false;
+  model.contentChanged.connect(() => (edited = true));
+  saveState.connect((_, state) => {
+    if (state === "started") edited = false;
+    else if (edited) model.dirty = true;
+  });
+}
+
 // The playground has nothing to edit or to lose: no menus, no shortcuts, and no warning on leaving.
 function hideJupyter(app, panel) {
   for (const part of [app.shell.top, app.shell.menu, panel.toolbar]) part.hide();
@@ -97,6 +107,7 @@ async function main() {
   if (PANELS) {
     hideJupyter(app, panel);
   } else {
+    saveLateEdits(panel.context);
     addButton("Download", () => download(panel));
     if (LIVE.includes(path)) addButton("Reset", () => reset(app, panel));
   }
