@@ -25,7 +25,7 @@ DESIGN = (
     *("ctp2", "ctp6", "mw1", "mw3", "mw10", "wfg1", "wfg4", "wfg5", "dtlz1"),
     *("ellipsoids", "stairs", "curve", "funnel", "rings", "ball"),
 )
-# These were first run after the defaults were fixed.
+# No part of the solver was written for these; they served as a check.
 HELD_OUT = (
     *("ctp3", "ctp7", "ctp8", "mw2", "mw5", "mw7", "mw9", "wfg2", "wfg6", "wfg9", "dtlz3", "dtlz7"),
     *("ripples", "valley", "terraces"),

@@ -27,7 +27,7 @@ NETWORKS = {
     **{f"crowded {users}{layout}": 30_000 for users in (32, 48) for layout in LAYOUTS},
     "paper 480": 50_000,
 }
-CENTRED = ("dtlz1", "dtlz3", "ball")  # the centre of the box is on the front, or is the middle of the feasible set
+CENTRED = ("dtlz1", "dtlz3", "ripples", "ball")  # the centre of the box is a lucky start
 # The budgets are short, since with long ones the other parts make up for the one that is missing.
 ABLATED = {"paper 32": 200, "crowded 32": 1500} | dict.fromkeys(("osy", "ctp6", "mw1", "mw10", "wfg1", "zdt4"), 4000)
 ABLATED |= {"rings": BUDGET}
