@@ -27,6 +27,7 @@ BUDGETS = (10, 30, 100, 300, 1000)  # evaluations for each variable
 TARGETS = np.logspace(0, -5, 26)
 VIRTUAL_BEST = "2016 virtual best"
 RECORD_INSTANCES = 10
+LONG_RUN = "solved_in_long_run"  # the column for a run that is not told the budget, as the entrants were not
 
 
 def _first_hits(lines: Iterable[str]) -> Array:
@@ -71,9 +72,16 @@ def solved(solve: Solver, function: int, n: int, budget: int, instances: Iterabl
     return fitting(np.array([hits(solve, function, n, instance, budget) for instance in instances]), budget, budget)
 
 
+def ablated(solver: str, solve: Solver, function: int, budget: int) -> pd.DataFrame:
+    """One row: the targets that a variant of ours meets in the smaller of the dimensions."""
+    n = min(DIMENSIONS)
+    row = {"solver": solver, "function": function, "budget": budget}
+    return pd.DataFrame([row | {"solved": solved(solve, function, n, budget * n)}])
+
+
 def _rows(solver: str, function: int, n: int, instances: int, told: list[int], untold: list[int]) -> pd.DataFrame:
     run = {"solver": solver, "n": n, "function": function, "instances": instances}
-    return pd.DataFrame(run | {"budget": BUDGETS, "solved": told, "solved_in_long_run": untold})
+    return pd.DataFrame(run | {"budget": BUDGETS, "solved": told, LONG_RUN: untold})
 
 
 def ours(function: int, n: int) -> pd.DataFrame:

@@ -94,9 +94,11 @@ def against_budget(panels: Mapping[str, pd.DataFrame]) -> Figure:
 
 def bbob_scores(runs: pd.DataFrame) -> Figure:
     figure, axes = canvas(runs.n.nunique(), size=(9, 3.6), sharey=True)
+    untold = bbob.scores(runs, bbob.LONG_RUN)
     for ax, (n, scores) in zip(axes, bbob.scores(runs).groupby("n"), strict=True):
-        for (_, solver), score in scores.iterrows():
-            ax.plot(score, label=solver, ms=5, **STYLES[solver])
+        ax.plot(scores.loc[(n, OURS)], label="ours, told each budget", ms=5, **STYLES[OURS])
+        ax.plot(untold.loc[(n, OURS)], label="ours, in one long run", ms=5, **STYLES[OURS_RANDOM])
+        ax.plot(scores.loc[(n, bbob.VIRTUAL_BEST)], label=bbob.VIRTUAL_BEST, ms=5, **STYLES[bbob.VIRTUAL_BEST])
         ax.set(xscale="log", xlabel="budget (evaluations for each variable)", title=f"{n} variables")
         ax.set_xticks(scores.columns, map("{:,}".format, scores.columns))
         ax.xaxis.set_minor_locator(NullLocator())

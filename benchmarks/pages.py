@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterable
 
 import pandas as pd
@@ -10,7 +11,7 @@ from . import bbob, tables
 from .peers import OURS, OURS_RANDOM
 from .problems import RESULTS, SMALL, SMALL_HELD_OUT
 from .runs import TARGET
-from .studies import DEAR, RACED, committed
+from .studies import DEAR, LAYOUTS, RACED, committed
 from .tables import MARGIN, count, markdown, medians, rough, signed
 
 PAGES = (RESULTS.parent / "README.md", RESULTS.parent / "docs" / "adaptive.md", RESULTS / "README.md")
@@ -40,17 +41,18 @@ def crowded_line() -> str:
         f"**Crowded network** (32 users, binding constraints): {TARGET} of the best known hypervolume takes "
         f"{count(costs[OURS])} evaluations, or {count(costs[OURS_RANDOM])} from a random start. The strongest peer, "
         f"SciPy's SLSQP, takes {count(peers['SLSQP'])} and {count(peers['SLSQP, random start'])}; the best "
-        f"evolutionary one, {evolutionary.index[0]}, takes {count(evolutionary.iloc[0])}."
+        f"evolutionary one ({evolutionary.index[0]}) takes {count(evolutionary.iloc[0])}."
     )
 
 
 def bbob_line() -> str:
-    leads = tables.bbob_leads(committed("bbob"))
-    spans = [f"{signed(row.min())} to {signed(row.max())} in {n} variables" for n, row in leads.iterrows()]
+    told, untold = (tables.bbob_leads(committed("bbob"), value).to_numpy() for value in ("solved", bbob.LONG_RUN))
     return (
-        f"**bbob-biobj** ({len(bbob.FUNCTIONS)} functions, budgets of {bbob.BUDGETS[0]} n to {bbob.BUDGETS[-1]:,} n): "
-        f"the strongest peer is the {bbob.VIRTUAL_BEST}, the best of 15 entrants on each target. The part of the "
-        f"targets that ours meets differs from its by {listed(spans)}."
+        f"**bbob-biobj** ({len(bbob.FUNCTIONS)} functions, {listed(map(str, bbob.DIMENSIONS))} variables, "
+        f"{bbob.BUDGETS[0]} to {bbob.BUDGETS[-1]:,} evaluations for each): the strongest peer is the "
+        f"{bbob.VIRTUAL_BEST}, the best of 15 entrants on each target. In one long run, as they had, our part of the "
+        f"targets differs from its by {signed(untold.min())} to {signed(untold.max())}. Told the budget, which they "
+        f"were not, ours leads by up to {told.max():.2f}."
     )
 
 
@@ -80,25 +82,33 @@ def lost_budgets() -> dict[str, pd.DataFrame]:
 
 
 def loss_line() -> str:
-    leads, raced = tables.bbob_leads(committed("bbob")), medians(committed("networks"), "to_target").SLSQP.count()
-    dearer = {name for names in dearer_networks().values() for name in names}
+    dearer, raced = dearer_networks(), medians(committed("networks"), "to_target").SLSQP.count()
+    lost = [table for name, table in lost_budgets().items() if name in RACED and len(table)]
     beaten = tables.weak_spots(suites())["Behind the best peer"]
     return (
-        f"**Where it loses:** to SLSQP on {len(dearer)} of {raced} networks, from one start or the other; to the "
-        f"virtual best at {(leads < 0).sum().sum()} of {leads.size} budgets; and at 10,000 evaluations to an "
-        f"evolutionary peer on {len(beaten)} of {suites().problem.nunique()} test problems"
-        + (f" ({listed(beaten)})." if beaten else ".")
+        f"**Where it loses:** SLSQP reaches {TARGET} sooner on {len(dearer['SLSQP'])} of {raced} networks from the "
+        f"centre of the box, and on {len(dearer['SLSQP, random start'])} from a random start. "
+        + (f"With 32 users, peers lead at budgets of up to {max(pd.concat(lost).index)}. " if lost else "")
+        + f"At 10,000 evaluations an evolutionary peer leads on {len(beaten)} of {suites().problem.nunique()} test "
+        f"problems{f' ({listed(beaten)})' if beaten else ''}."
     )
 
 
+def by_size(networks: list[str]) -> list[str]:
+    """Each kind and size once, with how many of its layouts are among `networks`."""
+    counts = Counter(name.partition(" layout")[0] for name in networks)
+    return [f"{name} ({found} of {len(LAYOUTS)} layouts)" for name, found in counts.items()]
+
+
 def losses() -> list[str]:
-    lines = [f"{peer} needs fewer evaluations on {listed(at)}." for peer, at in dearer_networks().items() if at]
+    lines = [f"{peer}: fewer evaluations on {listed(by_size(at))}." for peer, at in dearer_networks().items() if at]
     for name, lost in lost_budgets().items():
         cases = [f"{row.peer} at {row.Index:,} ({row.theirs:.3f} against {row.ours:.3f})" for row in lost.itertuples()]
         lines += [f"On {name}, a peer leads at some budgets: {listed(cases)}."] if cases else []
-    for n, leads in tables.bbob_leads(committed("bbob")).iterrows():
+    for n, leads in tables.bbob_leads(committed("bbob"), bbob.LONG_RUN).iterrows():
         cases = [f"{budget:,} n" for budget in leads.index[leads < 0]]
-        lines += [f"On bbob-biobj in {n} variables, the virtual best leads at {listed(cases)}."] if cases else []
+        if cases:
+            lines.append(f"On bbob-biobj in {n} variables, the virtual best leads our long run at {listed(cases)}.")
     spots = tables.weak_spots(suites())
     return lines + [f"{trouble}, at 10,000 evaluations: {listed(names)}." for trouble, names in spots.items() if names]
 
@@ -124,6 +134,7 @@ def sections() -> dict[str, str]:
         "designs": tables.design_table(small, QUOTED),
         "small_cpu": tables.cpu_table(small, [GP, "Optuna TPE"], QUOTED),
         "network_shares": tables.network_shares(networks),
+        "bbob_ablation": tables.bbob_ablation_table(committed("bbob_ablation")),
         "bbob": tables.bbob_table(committed("bbob")),
     }
     made_of = {

@@ -10,7 +10,7 @@ import pandas as pd
 from . import bbob, clock
 from .peers import OURS, OURS_RANDOM
 from .problems import DESIGN, HELD_OUT, RESULTS, SMALL, SMALL_HELD_OUT, STANDARD
-from .runs import scored
+from .runs import EVERY, scored
 from .surrogate_variants import SMALL_ABLATIONS
 from .variants import ABLATIONS, UNITS
 
@@ -30,7 +30,7 @@ NETWORKS = {
 CENTRED = ("dtlz1", "dtlz3", "ripples", "ball")  # the centre of the box is a lucky start
 # The budgets are short, since with long ones the other parts make up for the one that is missing.
 ABLATED = {"paper 32": 200, "crowded 32": 1500} | dict.fromkeys(("osy", "ctp6", "mw1", "mw10", "wfg1", "zdt4"), 4000)
-ABLATED |= {"rings": BUDGET}
+ABLATED |= {"tnk": 3000, "mw3": 3000, "rings": BUDGET}
 SMALL_ABLATED = dict.fromkeys(SMALL, 50) | {"stairs": 100, "zdt1": 70}  # one is rough, and one has 30 variables
 
 
@@ -107,6 +107,18 @@ def coco() -> list[Job]:
     ]
 
 
+def coco_ablation() -> list[Job]:
+    """A second hearing, on every fourth function, for the parts that the other ablations leave in doubt."""
+    doubtful = {30: ["no trend", "no blended candidates"], 1000: ["no bends", "no evolve", "no stiffening"]}
+    return [
+        Job(
+            name, {"solver": name, "function": f, "budget": budget}, partial(bbob.ablated, name, EVERY[name], f, budget)
+        )
+        for budget, names in doubtful.items()
+        for name, f in product([OURS, *names], bbob.FUNCTIONS[::4])
+    ]
+
+
 STUDIES: dict[str, list[Job]] = {
     "race": race(),
     "clock": [Job(OURS, {"seed": seed}, partial(clock.timed, seed)) for seed in range(1, SEEDS + 1)],
@@ -118,6 +130,7 @@ STUDIES: dict[str, list[Job]] = {
     "start": jobs(dict.fromkeys(CENTRED, BUDGET), [OURS, OURS_RANDOM], SOME),
     "ablation": jobs(ABLATED, [OURS, *ABLATIONS], SOME),
     "small_ablation": jobs(SMALL_ABLATED, [OURS, *SMALL_ABLATIONS], FEW),
+    "bbob_ablation": coco_ablation(),
     "units": jobs(dict.fromkeys(("crowded 32", "osy", "welded_beam"), BUDGET), [OURS, *UNITS], SOME),
 }
 

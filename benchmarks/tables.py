@@ -123,14 +123,19 @@ def cpu_table(runs: pd.DataFrame, peers: Sequence[str], budgets: Sequence[int]) 
     return table.map(rough).rename(columns=count).rename_axis(columns=None)
 
 
-def bbob_leads(runs: pd.DataFrame) -> pd.DataFrame:
+def bbob_leads(runs: pd.DataFrame, value: str = "solved") -> pd.DataFrame:
     """Our score less the virtual best's, with a row for each number of variables."""
-    scores = bbob.scores(runs)
+    scores = bbob.scores(runs, value)
     return scores.xs(OURS, level="solver") - scores.xs(bbob.VIRTUAL_BEST, level="solver")
 
 
+def bbob_ablation_table(runs: pd.DataFrame) -> pd.DataFrame:
+    scores = runs.pivot_table("solved", "solver", "budget", "mean", sort=False) / len(bbob.TARGETS)
+    return scores.map(share).rename(columns="{:,} n".format).rename_axis(index="variant", columns=None)
+
+
 def bbob_table(runs: pd.DataFrame) -> pd.DataFrame:
-    told, untold, rows = bbob.scores(runs), bbob.scores(runs, "solved_in_long_run"), {}
+    told, untold, rows = bbob.scores(runs), bbob.scores(runs, bbob.LONG_RUN), {}
     for n, leads in bbob_leads(runs).iterrows():
         rows[f"{n}, ours"] = told.loc[(n, OURS)].map(share)
         rows[f"{n}, virtual best"] = told.loc[(n, bbob.VIRTUAL_BEST)].map(share)
