@@ -134,6 +134,7 @@ class Run:
         load_moocore()  # before the clock starts
         self._started, self._iteration = time.perf_counter(), 0
         self._history: list[Snapshot] = []
+        self._latest = self._evaluator.archive.front()  # the solver's own points; none yet
         with ExitStack() as stack, np.errstate(**without_warnings()):
             if self._journal is not None:
                 self._resume(stack.enter_context(Journal(self._journal, self.problem)))
@@ -146,7 +147,7 @@ class Run:
                 trouble.warn(result, self._evaluator.failures(), budget_is_spent=not self.remaining)
                 return result
             except BaseException as error:
-                so_far = self._result(self._evaluator.archive.front(), "interrupted")
+                so_far = self._result(self._all_found(), "interrupted")
                 # Python wraps a StopIteration that crosses a generator; the user's function raised it, so unwrap it.
                 if isinstance(error.__cause__, StopIteration) and str(error) == "generator raised StopIteration":
                     trouble.attach(so_far, error.__cause__, self._journal)
@@ -160,6 +161,7 @@ class Run:
             self.seed = rows.seeds[-1]
             self.rng.bit_generator.state = np.random.SFC64(self.seed).state
         journal.seed, self._evaluator.journal = self.seed, journal
+        self._evaluator.archive.forgetful = False  # the front must take every row into account
         self._evaluator.widths = journal.widths = journal.widths or self._evaluator.widths
         if len(rows.x):
             self._replay = Replay(rows, self._evaluator, repeats_are_free=self._memory is not None)
@@ -169,6 +171,7 @@ class Run:
     ) -> tuple[Points, Status]:
         status: Status = "converged"
         for self._iteration, points in enumerate(steps if self.n else [self.evaluate(np.empty((1, 0)))]):  # noqa: B020
+            self._latest = points
             show(self.evaluations)
             if history or callback:
                 now = self._snapshot(points[points.feasible])
@@ -183,7 +186,10 @@ class Run:
                 break
         if not self._replay:
             return points.front(), status
-        return self.trim(join([points, self._evaluator.archive.front()]).front()), status
+        return self.trim(self._all_found()), status
+
+    def _all_found(self) -> Points:
+        return join([self._latest, self._evaluator.archive.front()]).front()
 
     def _snapshot(self, points: Points) -> Snapshot:
         seconds = time.perf_counter() - self._started

@@ -1,4 +1,10 @@
-"""The best of everything that a run has evaluated, for when the run does not reach its end."""
+"""The best of everything that a run has evaluated, for when the run does not reach its end.
+
+With a cheap vectorised function, sifting would be a tenth of the run. So a `forgetful` archive keeps only the latest
+points, and relies on the solver for the best of the earlier ones.
+"""
+
+from collections import deque
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,15 +18,19 @@ WAITING_VALUES = 2**18  # points wait until they hold this many coordinates, as 
 
 
 class Archive:
-    def __init__(self, variables: int, objectives: int) -> None:
+    def __init__(self, variables: int, objectives: int, forgetful: bool) -> None:
+        self.forgetful = forgetful
         self._u, self._f = np.empty((0, variables)), np.empty((0, objectives))  # the front, by rising first objective
-        self._waiting: list[tuple[Array, Array, Array]] = []
+        self._waiting: deque[tuple[Array, Array, Array]] = deque()
         self._waiting_values = 0
 
     def add(self, points: Points) -> None:
         self._waiting.append((points.u, points.f, points.violation))
         self._waiting_values += points.u.size
-        if self._waiting_values > WAITING_VALUES:
+        if self.forgetful:
+            while self._waiting_values > WAITING_VALUES and len(self._waiting) > 1:
+                self._waiting_values -= self._waiting.popleft()[0].size
+        elif self._waiting_values > WAITING_VALUES:
             self._sift()
 
     def front(self) -> Points:
@@ -40,7 +50,7 @@ class Archive:
             rows = rows[front_rows(both.take(rows, axis=0))]
             rows = rows[evenly(both.take(rows, axis=0), MOST_POINTS)]
             self._u, self._f = np.concatenate([self._u, *u]).take(rows, axis=0), both.take(rows, axis=0)
-        self._waiting, self._waiting_values = [], 0
+        self._waiting, self._waiting_values = deque(), 0
 
     def _may_improve(self, f: Array) -> NDArray[np.bool_] | bool:
         """A quick test for two objectives: a point must beat the next one along the front in the second."""

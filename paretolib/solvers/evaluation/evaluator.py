@@ -21,7 +21,7 @@ class Evaluator:
         self.evaluations = 0
         self.widths: Widths | None = (0, 0) if problem.constraints is None and problem.equalities is None else None
         self.least_violation = np.inf
-        self.archive = Archive(box.n, len(self.signs))
+        self.archive = Archive(box.n, len(self.signs), forgetful=problem.vectorized)
         self.journal: Journal | None = None
         self._failures: Counter[str] = Counter()  # by kind: what stands before the colon
         self._first_reasons: dict[str, str] = {}

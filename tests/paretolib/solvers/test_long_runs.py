@@ -177,3 +177,19 @@ print(len(calls), [name for name in ("scipy", "pandas", "matplotlib") if name in
 
 def test_in_a_browser_a_run_needs_only_numpy_and_keeps_its_journal(tmp_path):
     assert subprocess.check_output([sys.executable, "-c", BROWSER], cwd=tmp_path, text=True).strip() == "30 []"
+
+
+@pytest.mark.parametrize("solver", [pl.eorp, pl.emrp, pl.ws_hc])
+def test_a_long_vectorised_run_that_is_interrupted_keeps_what_it_had_found(solver):
+    seen = []
+
+    def interrupt(now):
+        seen.append(now)
+        if now.evaluations > 30_000:  # several times what its archive holds
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        solver(pl.ocdma.paper_network(32).problem(), seed=1, callback=interrupt)
+    kept = caught.value.result.objectives
+    assert len(seen[-1].objectives) > 1
+    assert all((kept >= point).all(axis=1).any() for point in seen[-1].objectives)
