@@ -100,6 +100,9 @@ def test_on_a_phone_nothing_is_cut_off_and_a_figure_can_be_enlarged(site, texts)
             page.goto(path.as_uri())
             assert page.evaluate("document.documentElement.scrollWidth") <= 390, path.name
 
+        page.goto((site / "index.html").as_uri())  # only the tables of figures on other pages may scroll sideways
+        assert page.evaluate("[...document.querySelectorAll('table')].every(t => t.scrollWidth <= t.clientWidth)")
+
         page.goto((site / "figures/README.html").as_uri())
         figure = page.locator("img[src^=fig02]")
         figure.click()
