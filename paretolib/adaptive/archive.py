@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Array
-from ..solvers.run import Points, Run, join
+from ..running.run import Points, Run, join
 from ..solvers.sampling import spread
 
 BATCH = 40  # the points that a move tries at once: enough to share among workers and to hide NumPy's overhead

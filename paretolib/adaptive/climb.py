@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..solvers.run import Points
+from ..running.run import Points
 from .archive import Archive
 from .differences import WIDE, Model, central, forward, some_variables
 from .goal import Goal

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Array
-from ..solvers.run import Points
+from ..running.run import Points
 from .archive import Archive
 
 MODEL_VARIABLES = 512  # with more, a model covers a random choice of them: a step takes time as their cube

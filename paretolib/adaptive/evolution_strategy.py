@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from ..solvers.run import Points
+from ..running.run import Points
 from .archive import BATCH, Archive
 from .differences import some_variables
 

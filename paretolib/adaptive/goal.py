@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._checks import Array
-from ..solvers.run import Points
+from ..running.run import Points
 from .archive import AUGMENTED, Archive
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._checks import Array
-from ..solvers.run import Points
+from ..running.run import Points
 from .archive import Archive
 from .differences import Model
 from .goal import Goal

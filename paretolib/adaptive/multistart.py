@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..solvers.run import Points
+from ..running.run import Points
 from .archive import AUGMENTED, Archive
 from .climb import climb
 from .differences import Model

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..solvers.run import Points
+from ..running.run import Points
 from .archive import BATCH, Archive
 from .chords import extrapolate, subdivide
 from .climb import climb

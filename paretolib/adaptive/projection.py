@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._checks import Array
-from ..solvers.run import Points, join
+from ..running.run import Points, join
 from .archive import Archive
 from .differences import Model, central, some_variables
 from .quadratic import nearest

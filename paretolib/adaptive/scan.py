@@ -6,7 +6,7 @@ from itertools import cycle
 import numpy as np
 
 from .._checks import Array
-from ..solvers.run import Points, join
+from ..running.run import Points, join
 from .archive import BATCH, Archive
 
 PEAKS = (12, 8, 4, 2)  # the peaks refined in each round: a coarse grid ranks them poorly, so many get a first look

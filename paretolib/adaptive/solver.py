@@ -13,7 +13,7 @@ import numpy as np
 from .._checks import whole
 from ..problem import Problem
 from ..result import Result
-from ..solvers.run import Callback, Errors, File, Points, Run, join
+from ..running.run import Callback, Errors, File, Points, Run, join
 from . import surrogate
 from .archive import BATCH, Archive, thinned
 from .opening import opening
@@ -40,6 +40,7 @@ def adaptive_emrp(
     catch: Errors = None,
     journal: File = None,
     workers: int | None = 1,
+    timeout: float | None = None,
 ) -> Result:
     """Our solver, not the paper's: EMRP's points climb on local models, and share the budget with other moves.
 
@@ -49,7 +50,17 @@ def adaptive_emrp(
     start: one point (n,) or several (m, n) to evaluate first, in place of the centre of the box.
     catch, journal, workers: as for `eorp`. No point is evaluated twice.
     """
-    run = Run(METHOD, problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers, once=True)
+    run = Run(
+        METHOD,
+        problem,
+        seed,
+        max_evaluations,
+        catch=catch,
+        journal=journal,
+        workers=workers,
+        timeout=timeout,
+        once=True,
+    )
     run.needs_two_objectives()
     max_points = whole("max_points", max_points, least=2)
     patience = max(10_000, 100 * run.n) if patience is None else whole("patience", patience)

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from .._checks import Array, whole
 from ..problem import Problem
 from ..result import Result
-from .points import evenly
-from .run import Callback, Errors, File, Points, Run, join
+from ..running.points import evenly
+from ..running.run import Callback, Errors, File, Points, Run, join
 from .sampling import TrustRegion, feasible_front, highest, repaired, spread, trust_region
 
 
@@ -25,6 +25,7 @@ def eorp(
     catch: Errors = None,
     journal: File = None,
     workers: int | None = 1,
+    timeout: float | None = None,
     radius: float | None = None,
     neighbours: int | None = None,
     first_k: int = 1,
@@ -41,7 +42,7 @@ def eorp(
 
     In each snapshot, the first rows are the seekers x^f and x^g, one for each objective; the others follow by birth.
     """
-    run = Run("EORP", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers)
+    run = Run("EORP", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers, timeout=timeout)
     region, k_max = trust_region(run, radius, neighbours), whole("k_max", k_max)
     k = whole("first_k", first_k)
 
@@ -63,6 +64,7 @@ def emrp(
     catch: Errors = None,
     journal: File = None,
     workers: int | None = 1,
+    timeout: float | None = None,
     radius: float | None = None,
     neighbours: int | None = None,
     k_max: int = 25,
@@ -75,7 +77,7 @@ def emrp(
     start: points of your own, (n,) or (m, n), evaluated first. They replace the draws, unless `draws` is given too.
     The other options are those of `eorp`.
     """
-    run = Run("EMRP", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers)
+    run = Run("EMRP", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers, timeout=timeout)
     region, k_max = trust_region(run, radius, neighbours), whole("k_max", k_max)
     usual = (100 if problem.equalities is None else 10) * run.n  # on an equality, each draw costs ten or so
     wanted = usual if draws is None else whole("draws", draws)

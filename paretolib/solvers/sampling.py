@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._checks import Array, positive, whole
+from ..running.run import Points, Run, join
 from .equalities import onto_equalities
-from .run import Points, Run, join
 
 RADIUS = 0.016  # by default, as a fraction of the unit box's diagonal
 

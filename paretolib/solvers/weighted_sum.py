@@ -8,8 +8,8 @@ import numpy as np
 from .._checks import Array, positive, whole
 from ..problem import Problem
 from ..result import Result, Sweep
+from ..running.run import Callback, Errors, File, Points, Run, join
 from .equalities import onto_equalities
-from .run import Callback, Errors, File, Points, Run, join
 from .sampling import feasible_front, spread, trust_region
 
 INERTIA, PULL = 0.7298, 1.496  # the constriction coefficients of Clerc and Kennedy
@@ -56,6 +56,7 @@ def ws_hc(
     catch: Errors = None,
     journal: File = None,
     workers: int | None = 1,
+    timeout: float | None = None,
     weights: int = 20,
     penalty: float = 1e8,
     radius: float | None = None,
@@ -69,7 +70,7 @@ def ws_hc(
     radius, neighbours: as for `eorp`.
     max_iterations: the paper's Max-It, for each lambda.
     """
-    run = Run("WS-HC", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers)
+    run = Run("WS-HC", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers, timeout=timeout)
     region, limit = trust_region(run, radius, neighbours), whole("max_iterations", max_iterations)
 
     def climb(cost: Cost, point: Points) -> Iterator[None]:
@@ -96,6 +97,7 @@ def ws_pso(
     catch: Errors = None,
     journal: File = None,
     workers: int | None = 1,
+    timeout: float | None = None,
     weights: int = 20,
     penalty: float = 1e8,
     particles: int = 100,
@@ -108,7 +110,7 @@ def ws_pso(
     max_iterations: for each lambda; 32 n by default.
     stop_early: leave a lambda once its swarm has collapsed on one point, where more iterations change nothing.
     """
-    run = Run("WS-PSO", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers)
+    run = Run("WS-PSO", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers, timeout=timeout)
     shape = (whole("particles", particles), run.n)
     limit = 32 * run.n if max_iterations is None else whole("max_iterations", max_iterations)
 

@@ -21,8 +21,8 @@ import numpy as np
 
 from ..problem import Problem
 from ..result import Result, Snapshot, Sweep
-from ..solvers.evaluation.box import Box
-from ..workers.sources import LIBRARY, Sources, digest, locate
+from ..running.box import Box
+from ..running.workers.sources import LIBRARY, Sources, digest, locate
 from .fingerprint import fingerprint
 
 RECORDS: dict[str, Any] = {record.__name__: record for record in (Result, Snapshot, Sweep)}

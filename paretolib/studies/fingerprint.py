@@ -8,7 +8,7 @@ from functools import cached_property
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from ..workers.sources import is_own
+from ..running.workers.sources import is_own
 
 
 def fingerprint(value: Any) -> str:

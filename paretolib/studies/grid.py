@@ -16,9 +16,9 @@ from .._progress import progress_bar
 from .._text import as_text
 from ..problem import Problem
 from ..result import Result
-from ..workers.messages import Died
-from ..workers.pool import pool
-from ..workers.sources import Sources, own_sources
+from ..running.workers.messages import Died
+from ..running.workers.pool import pool
+from ..running.workers.sources import Sources, own_sources
 from .cache import Cache, RunKey
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ import time
 import joblib
 import pytest
 
-from paretolib.workers.messages import Died
-from paretolib.workers.pool import pool
+from paretolib.running.workers.messages import Died
+from paretolib.running.workers.pool import pool
 
 
 def answers(function, items, workers=2):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._checks import Array
-from ...solvers.run import Points, Run
+from ...running.run import Points, Run
 from .candidates import Sieve
 from .forecast import Forecast, split
 

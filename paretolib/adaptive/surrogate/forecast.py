@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import Array
-from ...solvers.run import Points
+from ...running.run import Points
 from . import gaussian_process as gp
 from .warp import Warp, for_constraint, for_equality, for_objective, typical
 

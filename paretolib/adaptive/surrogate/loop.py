@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._checks import Array
-from ...solvers.run import Points, Run, join
+from ...running.run import Points, Run, join
 from .candidates import Sieve
 from .equalities import Corrector
 from .forecast import Forecast

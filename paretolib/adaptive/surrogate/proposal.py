@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._checks import Array
-from ...solvers.run import Run
+from ...running.run import Run
 from .candidates import Sieve, first_round, next_round
 from .equalities import onto_equalities
 from .forecast import Forecast

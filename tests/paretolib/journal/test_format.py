@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import paretolib as pl
-from paretolib.journal.file import Journal
-from paretolib.journal.reading import read
-from paretolib.journal.rounding import RoundedRows, rounding_errors
 from paretolib.problem.answers import Answer, failed
+from paretolib.running.journal.file import Journal
+from paretolib.running.journal.reading import read
+from paretolib.running.journal.rounding import RoundedRows, rounding_errors
 
 SAMPLE = (Path(__file__).parent / "format_1.csv").read_bytes()  # never write it anew: users' files will not change
 PANEL = pl.Problem.from_simulation(

@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
-LIBRARY = Path(__file__).parents[1]
+LIBRARY = Path(__file__).parents[2]
 
 Sources = dict[str, tuple[str, str | None, float]]  # by a module's name: its file, its digest, and when it was edited
 

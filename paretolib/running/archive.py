@@ -9,9 +9,9 @@ from collections import deque
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import Array
-from ...indicators import front_rows
-from ..points import Points, evenly
+from .._checks import Array
+from ..indicators import front_rows
+from .points import Points, evenly
 
 MOST_POINTS = 2000  # a longer front is thinned
 WAITING_VALUES = 2**18  # points wait until they hold this many coordinates, as sifting each small batch would be slow

@@ -6,8 +6,8 @@ from hashlib import sha1
 
 import numpy as np
 
-from ..._checks import Array
-from ..points import Points
+from .._checks import Array
+from .points import Points
 
 CONSTRAINT_VALUES = 2**21  # 16 MB; older points keep only their worst constraint, which stands in for all of them
 

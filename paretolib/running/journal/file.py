@@ -11,9 +11,9 @@ from typing import Self
 
 import numpy as np
 
-from .._checks import Array
-from ..problem import Problem
-from ..problem.answers import NOT_FINITE, Answer, Widths, agreed
+from ..._checks import Array
+from ...problem import Problem
+from ...problem.answers import NOT_FINITE, Answer, Widths, agreed
 from .layout import FORMAT, LONGEST_MESSAGE, Dialect, header, one_line
 from .lock import lock, release
 from .reading import Rows, read

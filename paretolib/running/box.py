@@ -6,8 +6,8 @@ A log variable is spread evenly in its logarithm. Each value of an integer varia
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._checks import Array
-from ...problem import Problem
+from .._checks import Array
+from ..problem import Problem
 
 
 class Box:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._checks import Array
+from ..._checks import Array
 
 SPREADSHEET_DIGITS = 15  # the most that one keeps; we write up to 17
 TRUSTED_DIGITS = range(6, 15)  # how many it may have left intact: a cell of ordinary width shows at least 6

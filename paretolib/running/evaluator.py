@@ -4,17 +4,17 @@ from collections import Counter
 
 import numpy as np
 
-from ..._checks import Array, signs
-from ...journal.file import Journal
-from ...problem.answers import NOT_FINITE, Answer, Widths, agreed, stack
-from ..points import Points, join
+from .._checks import Array, signs
+from ..problem.answers import NOT_FINITE, Answer, Widths, agreed, stack
 from .archive import Archive
 from .box import Box
-from .calls import Caller
+from .journal.file import Journal
+from .points import Points, join
+from .source import Source
 
 
 class Evaluator:
-    def __init__(self, caller: Caller, box: Box, budget: float) -> None:
+    def __init__(self, caller: Source, box: Box, budget: float) -> None:
         problem = caller.problem
         self.caller, self.problem, self.box, self.budget = caller, problem, box, budget
         self.signs = signs(problem.maximize, len(problem.names))

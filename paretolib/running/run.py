@@ -18,16 +18,16 @@ from .._checks import Array, finite, whole
 from .._labels import by_name
 from .._progress import progress_bar
 from ..front.dominance import load_moocore
-from ..journal.file import Journal
 from ..problem import Problem
 from ..result import Result, Snapshot, Status
 from . import trouble
-from .evaluation.box import Box
-from .evaluation.calls import Caller, Errors, without_warnings
-from .evaluation.evaluator import Evaluator
-from .evaluation.memory import Memory
-from .evaluation.replay import Replay
+from .box import Box
+from .evaluator import Evaluator
+from .journal.file import Journal
+from .memory import Memory
 from .points import Points, join
+from .replay import Replay
+from .source import Errors, Source, without_warnings
 
 __all__ = ["BATCH_VALUES", "Callback", "Errors", "File", "Points", "Run", "join"]
 
@@ -50,6 +50,7 @@ class Run:
         catch: Errors = None,
         journal: File = None,
         workers: int | None = 1,
+        timeout: float | None = None,
         once: bool = False,
     ) -> None:
         if not isinstance(problem, Problem):
@@ -66,7 +67,9 @@ class Run:
         self.n, self.levels, self.to_x, self.snap = self.box.n, self.box.levels, self.box.to_x, self.box.snap
         self.rationed = False  # set by a solver that cut some of its work short to stay within the budget
         self.trim: Callable[[Points], Points] = lambda front: front  # for a solver that limits the size of its front
-        self._evaluator = Evaluator(Caller(problem, catch, workers, journal is not None), self.box, self.budget)
+        self._evaluator = Evaluator(
+            Source(problem, catch, workers, timeout, journal is not None), self.box, self.budget
+        )
         self.signs, self.workers = self._evaluator.signs, self._evaluator.caller.workers
         self._journal, self._seed_is_drawn = journal, seed is None
         self._memory = Memory() if once or self.box.has_integers else None

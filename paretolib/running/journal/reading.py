@@ -11,10 +11,10 @@ from itertools import zip_longest
 
 import numpy as np
 
-from .._checks import Array
-from ..problem import Problem
-from ..problem.answers import Widths
-from ..problem.simulation import PARTS
+from ..._checks import Array
+from ...problem import Problem
+from ...problem.answers import Widths
+from ...problem.simulation import PARTS
 from .layout import FORMAT, LAST_COLUMNS, Dialect, header
 from .table import Table
 

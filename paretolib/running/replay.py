@@ -8,13 +8,13 @@ may take in those that it has not met.
 
 import numpy as np
 
-from ..._checks import Array
-from ...journal.reading import Rows
-from ...journal.rounding import RoundedRows, rounding_errors
-from ...problem.answers import Answer
-from ..points import Points, join
+from .._checks import Array
+from ..problem.answers import Answer
 from .evaluator import Evaluator
+from .journal.reading import Rows
+from .journal.rounding import RoundedRows, rounding_errors
 from .memory import keys
+from .points import Points, join
 
 
 class Replay:

@@ -8,16 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import Array, whole
-from ...problem.answers import Answer, failed
-from ...problem.definition import Catch, Problem, ask
-from ...problem.simulation import Part
+from .._checks import Array, whole
+from ..problem.answers import Answer, failed
+from ..problem.definition import Catch, Problem, ask
+from ..problem.simulation import Part
 
 Errors = type[BaseException] | tuple[type[BaseException], ...] | None
 
 
-class Caller:
-    def __init__(self, problem: Problem, catch: Errors, workers: int | None, journalled: bool) -> None:
+class Source:
+    def __init__(
+        self, problem: Problem, catch: Errors, workers: int | None, timeout: float | None, journalled: bool
+    ) -> None:
         self.problem, self.catch = problem, _classes(catch)
         every_core = workers is None or (isinstance(workers, int) and workers == -1)
         self.workers = (os.cpu_count() or 1) if every_core else whole("workers", workers)
@@ -34,7 +36,7 @@ class Caller:
         if self.workers == 1:
             yield
             return
-        from ...workers.pool import pool
+        from .workers.pool import pool
 
         with pool(self.workers) as self._pool:
             yield
@@ -73,7 +75,7 @@ def without_warnings() -> dict[str, Any]:
 
 def _ask(problem: Problem, catch: Catch, numpy_errors: dict[str, Any], x: Array) -> Answer:
     """Runs on a worker."""
-    from ...workers.messages import can_travel
+    from .workers.messages import can_travel
 
     try:
         with np.errstate(**numpy_errors):

@@ -5,9 +5,9 @@ import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .._text import as_text
-from ..problem import Problem
-from ..problem.answers import Widths
+from ..._text import as_text
+from ...problem import Problem
+from ...problem.answers import Widths
 
 FORMAT = 1
 LAST_COLUMNS = ("failure", "run seed", "journal format")
