@@ -20,7 +20,8 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
-  - pytest
+  - pytest>=9
+  - pytest-timeout
   - pytest-xdist
   - pyyaml
   - ruff
