@@ -1,6 +1,7 @@
 """Names of objectives and variables, and values that come with names of their own."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
@@ -40,7 +41,7 @@ def positions(name: str, chosen: Any, variables: Names) -> tuple[int, ...]:
         else:
             raise ValueError(
                 f"{name} must list variables by index, from 0 to {len(variables) - 1}, or by name, "
-                f"from {_some(variables)}; got {item!r}"
+                f"from {listed(variables)}; got {item!r}"
             )
     return tuple(sorted(found))
 
@@ -70,8 +71,8 @@ def by_name(name: str, value: Any, names: Names) -> Any:
         return columns(entries)
     if isinstance(value, Mapping) or any(place not in (None, i) for i, place in enumerate(places)):
         raise ValueError(
-            f"{name}: found no single entry for {names[places.index(None)]!r} among the labels {_some(keys)}; "
-            f"the problem's names are {_some(names)}"
+            f"{name}: found no single entry for {names[places.index(None)]!r} among the labels {listed(keys)}; "
+            f"the problem's names are {listed(names)}"
         )
     return value
 
@@ -87,9 +88,13 @@ def columns(entries: list[Any]) -> Any:
     return (np.ma.stack if masked else np.stack)(entries, axis=-1)
 
 
+def places_of(keys: Sequence[Any], names: Names) -> tuple[Any, ...]:
+    """Where each name stands among `keys`, or None. No key serves two names."""
+    return _places(tuple(keys), names)
+
+
 @lru_cache(maxsize=64)
 def _places(keys: tuple[Any, ...], names: Names) -> tuple[Any, ...]:
-    """Where each name stands among `keys`, or None. No key serves two names."""
     places = [place_of(name, keys) for name in names]
     return tuple(
         place if place is None or places.count(place) == 1 or keys[place] == name else None
@@ -101,8 +106,8 @@ def place_of(name: str, keys: Sequence[Any]) -> int | None:
     """The one key that is `name`; failing that, the one that differs only in case or by leaving out the unit."""
     matches = [i for i, key in enumerate(keys) if isinstance(key, str) and key == name]
     if not matches:
-        word, unit = _word_and_unit(name)
-        split = {i: _word_and_unit(key) for i, key in enumerate(keys) if isinstance(key, str)}
+        word, unit = word_and_unit(name)
+        split = {i: word_and_unit(key) for i, key in enumerate(keys) if isinstance(key, str)}
         matches = [i for i, (its_word, its_unit) in split.items() if its_word == word and _agree(unit, its_unit)]
     return matches[0] if len(matches) == 1 else None
 
@@ -111,12 +116,18 @@ def _agree(unit: str, other: str) -> bool:
     return unit == other or not unit or not other
 
 
-def _word_and_unit(label: str) -> tuple[str, str]:
+def word_and_unit(label: str) -> tuple[str, str]:
     """("wallthickness", "mm") for "Wall thickness (mm)"; "wall_thickness" gives the same word."""
-    match = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]\s*", label, flags=re.DOTALL)
+    label = tidy(label)
+    match = re.fullmatch(r"(.+?) ?[(\[](.*)[)\]]", label)
     word, unit = match.groups() if match else (label, "")
-    return re.sub(r"^'|[\s_]", "", word).casefold(), unit
+    return re.sub(r"[ _]", "", word).casefold(), unit
 
 
-def _some(names: Sequence[Any]) -> str:
+def tidy(label: str) -> str:
+    """Without what a file adds unseen: stray spaces, a byte order mark, and the apostrophe that marks it as text."""
+    return unicodedata.normalize("NFC", " ".join(label.replace("\ufeff", "").split())).removeprefix("'")
+
+
+def listed(names: Sequence[Any]) -> str:
     return ", ".join(map(repr, names[:8])) + ", ..." * (len(names) > 8)

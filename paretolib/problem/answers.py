@@ -18,7 +18,11 @@ FLOAT = np.dtype(float)
 
 
 class Answer:
-    """The values at one point, or at several with a row each. `failure` says why there are none, if that is known."""
+    """The values at one point, or at several with a row each.
+
+    A point has failed if any of its values is not finite, and `failure` says why, if that is known. Its constraint
+    values may be there all the same.
+    """
 
     __slots__ = ("constraints", "equalities", "failure", "objectives", "widths")
 
@@ -35,9 +39,14 @@ class Answer:
         return len(self.objectives) if self.objectives.ndim > 1 else 1
 
     @property
+    def values(self) -> Array:
+        """The objectives, the constraints and the equalities, side by side."""
+        return np.concatenate([self.objectives, self.constraints, self.equalities], axis=-1)
+
+    @property
     def usable(self) -> NDArray[np.bool_]:
         """For each point, whether all its values are finite."""
-        return np.isfinite(np.concatenate([self.objectives, self.constraints, self.equalities], axis=-1)).all(axis=-1)
+        return np.isfinite(self.values).all(axis=-1)
 
     def inequalities(self, tolerance: float) -> Array:
         """All that must be at most 0: the constraints, each equality less the tolerance, and each negated likewise."""
@@ -51,10 +60,17 @@ def failed(rows: tuple[int, ...], objectives: int, reason: str) -> Answer:
 
 
 def agreed(widths: Widths | None, answer: Answer) -> Widths | None:
-    """The first usable answer sets the widths, and the later ones must keep to them. A failed one tells nothing."""
+    """The widths once `answer` is in. Every usable answer must keep to those that are known.
+
+    A failed answer is never held to them, but sets them if it is the first to have all its constraint values.
+    """
     own = answer.widths
-    if own == widths or not answer.usable.any():
+    if own == widths:
         return widths
+    if not answer.usable.any():
+        limits = answer.inequalities(0.0)
+        has_them_all = limits.size and np.isfinite(limits).all(axis=-1).any()
+        return own if widths is None and has_them_all else widths
     for name, before, now in zip(("constraints", "equalities"), widths or own, own, strict=True):
         if before != now:
             raise ValueError(f"{name} must return the same number of values at every point, got {before}, then {now}")

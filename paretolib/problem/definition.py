@@ -1,6 +1,7 @@
 """What is to be optimised: two or more objectives on a box, with optional constraints."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -26,6 +27,7 @@ class Problem:
     """Objectives of x, for lower <= x <= upper, constraints(x) <= 0 and equalities(x) = 0.
 
     objectives: x -> a number for each objective, in order or by name. None or NaN marks a point that failed.
+        With None in place of the function, the points are run by hand, and `suggest` says which.
     lower, upper: one finite bound for each variable. Equal bounds fix a variable.
     maximize: True, False, or one of them for each objective.
     constraints: x -> one number or several, each at most 0 where x is feasible.
@@ -37,7 +39,7 @@ class Problem:
     scales: what the paper's solvers divide each objective by before adding them; by default they measure it.
     """
 
-    objectives: Function
+    objectives: Function | None
     lower: Array
     upper: Array
     maximize: tuple[bool, ...]
@@ -53,7 +55,7 @@ class Problem:
 
     def __init__(
         self,
-        objectives: Function,
+        objectives: Function | None,
         lower: ArrayLike | Mapping[str, float],
         upper: ArrayLike | Mapping[str, float],
         *,
@@ -68,11 +70,14 @@ class Problem:
         variable_names: Sequence[str] | None = None,
         scales: ArrayLike | Mapping[str, float] | None = None,
     ) -> None:
-        if not callable(objectives):
-            raise ValueError(f"objectives must be one function that returns all their values, got {objectives!r}")
-        for name, function in (("constraints", constraints), ("equalities", equalities)):
+        for name, function in zip(PARTS, (objectives, constraints, equalities), strict=True):
             if function is not None and not callable(function):
                 raise ValueError(f"{name} must be one function that returns all their values, got {function!r}")
+            if function is not None and objectives is None:
+                raise ValueError(
+                    f"{name} must be None for a problem with no function: their values go into its table, in columns "
+                    "'constraint 1', 'equality 1' and so on"
+                )
         if number("tolerance", tolerance) < 0:
             raise ValueError(f"tolerance must be at least 0, got {tolerance!r}")
         names, maximize = _goals(names, maximize)
@@ -109,14 +114,16 @@ class Problem:
         goals = [f"{'maximise' if up else 'minimise'} {n}" for up, n in zip(self.maximize, self.names, strict=True)]
         kinds = ", ".join(f"{len(getattr(self, kind))} {kind}" for kind in ("integer", "log") if getattr(self, kind))
         limits = " and ".join(name for name in PARTS[1:] if getattr(self, name) is not None)
-        return (
-            f"Problem: {', '.join(goals[:-1])} and {goals[-1]}; n = {len(self.lower)}{kinds and f' ({kinds})'}, "
-            f"{f'with {limits}' if limits else 'bounds only'}"
-        )
+        variables = f"n = {len(self.lower)} ({kinds})" if kinds else f"n = {len(self.lower)}"
+        rest = f"with {limits}" if limits else "with no function" if self.objectives is None else "bounds only"
+        return f"Problem: {', '.join(goals[:-1])} and {goals[-1]}; {variables}, {rest}"
 
     @classmethod
     def from_simulation(cls, simulate: Function, lower: ArrayLike, upper: ArrayLike, **options: Any) -> "Problem":
-        """For simulate(x) -> (objectives, constraints), called once for each point. The options are `Problem`'s."""
+        """For simulate(x) -> (objectives, constraints), called once for each point. The options are `Problem`'s.
+
+        (None, constraints) is a point that failed, but whose constraint values a solver can still learn from.
+        """
         if not callable(simulate):
             raise ValueError(f"simulate must be a function that returns (objectives, constraints), got {simulate!r}")
         if "constraints" in options:
@@ -134,6 +141,7 @@ class Problem:
 
         Each equality h counts as two more constraints: all the h - tolerance come first, then the -h - tolerance.
         """
+        require_function(self, "evaluate")
         x = np.asarray(x if type(x) is np.ndarray else by_name("x", x, self.variable_names), dtype=float)
         if x.ndim != 2 or x.shape[1] != len(self.lower):
             raise ValueError(f"x: expected shape (m, {len(self.lower)}), received shape {x.shape}")
@@ -142,11 +150,24 @@ class Problem:
         else:
             answers = [ask(self, point) for point in x] or [failed((0,), len(self.names), "")]
             seen = {answer.widths for answer in answers}
-            answer = stack(answers, (len(seen) > 1 and reduce(agreed, answers, None)) or max(seen))
+            widths = None
+            if len(seen) > 1:
+                usable_first = sorted(answers, key=lambda answer: not answer.usable)
+                widths = reduce(agreed, usable_first, widths)
+            answer = stack(answers, widths or max(seen))
         constraints = answer.inequalities(self.tolerance)
         if (self.constraints or self.equalities) and not constraints.size and all(each.failure for each in answers):
             constraints = np.full((len(x), 1), np.nan)  # their number is unknown, and none would pass for feasible
         return answer.objectives, constraints
+
+
+def require_function(problem: Problem, caller: str) -> None:
+    """Refuse a problem whose points are run by hand."""
+    if problem.objectives is None:
+        raise ValueError(
+            f"{caller} needs a function to call, and this problem has none; "
+            "pl.suggest(problem, table) gives the next points to run by hand"
+        )
 
 
 def ask(problem: Problem, x: Array, catch: Catch = ()) -> Answer:
@@ -160,15 +181,27 @@ def ask(problem: Problem, x: Array, catch: Catch = ()) -> Answer:
         if problem.equalities is not None:
             h = _values("equalities", problem.equalities, None, x, catch, simulated)
     except _Failure as failure:
-        return failed(x.shape[:-1], len(problem.names), str(failure))
+        answer = failed(x.shape[:-1], len(problem.names), str(failure))
+        return _with_simulated_constraints(answer, problem, x, simulated)
     return Answer(f, g, h, "", (0, 0) if g is h else None)  # stating the widths is faster than measuring them
+
+
+def _with_simulated_constraints(answer: Answer, problem: Problem, x: Array, simulated: dict[Simulation, Any]) -> Answer:
+    """A failed `answer`, with the constraint values if a simulation has already given them."""
+    part = problem.constraints
+    if isinstance(part, Part) and part.simulation in simulated:
+        with suppress(_Failure, ValueError):  # anything may stand in their place at a point that failed
+            g = _values("constraints", part, None, x, (), simulated)
+            h = answer.equalities if problem.equalities is None else np.full((*x.shape[:-1], 1), np.nan)
+            return Answer(answer.objectives, g, h, answer.failure)
+    return answer
 
 
 class _Failure(Exception):
     """A function has no value at this point, so those after it are not called."""
 
 
-def _values(name: str, function: Function, names: Names | None, x: Array, catch: Catch, simulated: Any) -> Array:
+def _values(name: str, function: Any, names: Names | None, x: Array, catch: Catch, simulated: Any) -> Array:
     part = function if type(function) is Part else None
     try:
         value = part.simulation.once(x, simulated) if part else function(x.copy())  # it may write into x

@@ -139,3 +139,25 @@ def test_pymoo_variables_keep_their_names_and_bounds():
 def test_from_pymoo_says_what_it_cannot_take(theirs, message):
     with pytest.raises(ValueError, match=message):
         pl.Problem.from_pymoo(theirs)
+
+
+def test_a_problem_with_no_function_points_to_suggest():
+    assert repr(square(None)).endswith("with no function")
+    with pytest.raises(ValueError, match="suggest"):
+        square(None).evaluate(POINTS)
+    with pytest.raises(ValueError, match="'constraint 1'"):
+        square(None, constraints=sum)
+
+
+def test_a_skipped_simulation_keeps_its_constraint_values():
+    problem = pl.Problem.from_simulation(lambda x: (None if x[0] < 1 else x, x - 0.5), [0, 0], [1, 1], maximize=True)
+    objectives, constraints = problem.evaluate(POINTS)
+    assert np.isnan(objectives[:2]).all()
+    assert np.array_equal(constraints, POINTS - 0.5)
+    assert np.array_equal(problem.evaluate(POINTS[:1])[1], POINTS[:1] - 0.5)
+
+
+@pytest.mark.parametrize("filler", [None, [], np.nan, "skipped", True, [1.0]])
+def test_anything_may_stand_for_the_constraints_of_a_failed_simulation(filler):
+    problem = pl.Problem.from_simulation(lambda x: (x, -x) if x[0] else (None, filler), [0, 0], [1, 1], maximize=True)
+    np.testing.assert_array_equal(problem.evaluate(POINTS)[1], [[np.nan, np.nan], *-POINTS[1:]])

@@ -1,0 +1,99 @@
+"""Reading a user's table."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import paretolib as pl
+from paretolib.table import read_table
+
+BENCH = pl.Problem(None, [0, 0], [9, 9], maximize=False, names=("cost (EUR)", "loss"), variable_names=("d", "D"))
+
+
+def read(text, problem=BENCH, **options):
+    return read_table("table", pd.read_csv(io.StringIO(text), **options), problem)
+
+
+def test_rows_are_sorted_into_measured_failed_and_pending():
+    rows = read(
+        "note,loss,D,constraint 2,d,Cost,constraint 1,failure\n"
+        "first,4,2,-6,1,3,-5,\n"
+        ",,,,,,,\n"
+        ",,4,,3,,,\n"
+        ",smoke,6,8,5,1,7,it burnt\n"
+        ",inf,8,0,7,1,0, \n"
+    )
+    assert rows.x.tolist() == [[1, 2], [5, 6], [7, 8]]
+    np.testing.assert_array_equal(rows.answer.objectives, [[3, 4], [np.nan] * 2, [np.nan] * 2])
+    assert rows.answer.constraints.tolist() == [[-5, -6], [7, 8], [0, 0]]
+    assert rows.failures == {1: "it burnt", 2: "NaN or infinity"}
+    assert rows.pending.tolist() == [[3, 4]]
+
+
+@pytest.mark.parametrize("table", [pd.DataFrame(), pd.DataFrame(columns=["d", "D", "cost", "loss", "failure"])])
+def test_an_empty_table(table):
+    rows = read_table("table", table, BENCH)
+    assert (rows.x.shape, rows.answer.objectives.shape, rows.pending.shape) == ((0, 2), (0, 2), (0, 2))
+
+
+def test_a_table_of_variables_alone_is_pending():
+    assert read("D,d\n2,1\n").pending.tolist() == [[1, 2]]
+
+
+@pytest.mark.parametrize("options", [{}, {"dtype": str}, {"dtype_backend": "numpy_nullable"}, {"na_filter": False}])
+@pytest.mark.parametrize("failure", ["", " "])
+def test_what_a_spreadsheet_adds_makes_no_difference(options, failure):
+    rows = read(f"\ufeff d , D ,COST (EUR) , loss,Failure,\n 1 , 2 ,−3, 4 ,{failure},\n5,6, , ,,\n,,,,,\n", **options)
+    assert (rows.x.tolist(), rows.answer.objectives.tolist()) == ([[1, 2]], [[-3, 4]])
+    assert rows.pending.tolist() == [[5, 6]]
+
+
+def test_a_failure_column_may_hold_truth_values():
+    assert read("d,D,cost,loss,failure\n1,2,3,4,False\n5,6,,,True\n").failures == {1: "True"}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("d;D;cost;loss\n1;2;3;4\n", "sep=';'"),
+        ("d;D;cost;loss\n1,5;2;3;4\n", "sep=';'"),
+        ('d,D,cost,loss\n1,2,3,4\n1,2,"3,5",4\n', "column 'cost', row 1 holds '3,5'.*decimal"),
+        ("d,D,cost,loss\n1,2,3,low\n", "column 'loss', row 0 holds 'low'"),
+        ("d,D,cost,loss\n1,2,3,\n", "column 'loss', row 0 is empty.*'failure'"),
+        ("d,D,cost,loss\n1,,,\n", "column 'D', row 0 is empty"),
+        ("d,D,cost,loss,constraint 1\n1,2,3,4,\n", "column 'constraint 1', row 0 is empty"),
+        ("d,D,cost,loss,constraint 1\n1,2,3,4,True\n1,2,,,\n", "True or False"),
+        ("d,D,cost,loss,constraint 2\n1,2,3,4,0\n", "needs one column 'constraint 1'"),
+        ("d,D,cost,loss,loss\n1,2,3,4,5\n", "two columns 'loss'"),
+        ("d,D,cost (USD),loss\n1,2,3,4\n", r"needs one column 'cost \(EUR\)'"),
+        ("D,cost,loss\n2,3,4\n", "needs one column 'd'"),
+    ],
+)
+def test_what_cannot_be_read_is_refused_with_its_cause(text, message):
+    with pytest.raises(ValueError, match=message):
+        read(text)
+
+
+def test_a_path_is_no_table():
+    with pytest.raises(ValueError, match="known must be a pandas DataFrame"):
+        read_table("known", "runs.csv", BENCH)
+
+
+def test_a_table_has_constraint_columns_if_its_function_has_constraints(bowls):
+    with pytest.raises(ValueError, match="needs the problem's constraint values"):
+        read("x1,x2,x3,f1,f2\n0,0,0,0,3\n", bowls.problem(constraints=lambda x: x[0]))
+    with pytest.raises(ValueError, match="has no equality"):
+        read("x1,x2,x3,f1,f2,equality 1\n0,0,0,0,3,0\n", bowls.problem())
+
+
+def test_a_journal_is_a_table(bowls, tmp_path):
+    bowls.trouble = lambda x: [None] if x[1] > 1 else None
+    problem = bowls.problem(constraints=lambda x: x[0], names=("=cost", "a\nloss"))
+    with pytest.warns(RuntimeWarning):
+        pl.emrp(problem, seed=1, max_evaluations=40, journal=tmp_path / "run.csv")
+    rows = read_table("known", pd.read_csv(tmp_path / "run.csv"), problem)
+    assert rows.x == pytest.approx(np.array(bowls.calls))
+    assert list(rows.failures) == np.flatnonzero(rows.x[:, 1] > 1).tolist() != []
+    assert rows.answer.objectives == pytest.approx(problem.evaluate(rows.x)[0], nan_ok=True)
