@@ -14,7 +14,7 @@ from typing import NamedTuple
 import pandas as pd
 from joblib import Parallel, delayed
 
-from .fronts import fronts
+from .fronts import fronts, many_fronts
 from .pages import PAGES, filled
 from .problems import RESULTS
 from .runs import OWN
@@ -117,6 +117,7 @@ def main(arguments: list[str] | None = None) -> None:
     request = parse(arguments)
     if "fronts" in request.studies:  # first, as the studies are scored against them
         save("fronts", fronts())
+        save("many_fronts", many_fronts())
     for name in request.studies:
         if name in STUDIES and run(name, request) and name == "clock":
             (RESULTS / "hardware.json").write_text(f"{json.dumps(machine(), indent=2)}\n")

@@ -7,14 +7,16 @@ Only the peers that need the objectives on one scale look at the front, and only
 
 import warnings
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.core.problem import Problem as PymooProblem
+from pymoo.util.ref_dirs import get_reference_directions
 
 import paretolib as pl
 from paretolib._checks import Array, signs
@@ -47,9 +49,19 @@ def plans(budgets: Sequence[int]) -> list[list[int]]:
     return [list(group) for _, group in groupby(sorted(budgets), lambda budget: budget <= LARGEST_BUDGET)]
 
 
-def pymoo(algorithm: Any, problem: pl.Problem, _: Array, seed: int, budget: int, watch: Watch) -> None:
+@cache
+def directions(objectives: int) -> Array:
+    return np.asarray(get_reference_directions("energy", objectives, POPULATION, seed=1))
+
+
+def nsga3(objectives: int) -> NSGA3:
+    """With a direction for each member of the population, spread evenly by Riesz's energy."""
+    return NSGA3(directions(objectives))
+
+
+def pymoo(algorithm: Callable[[int], Any], problem: pl.Problem, _: Array, seed: int, budget: int, watch: Watch) -> None:
     """pymoo's defaults, a generation in one batch, and its own handling of constraints."""
-    flip, constraints = -signs(problem.maximize), problem.evaluate(problem.upper[None])[1].shape[1]
+    flip, constraints = -signs(problem.maximize, len(problem.names)), problem.evaluate(problem.upper[None])[1].shape[1]
 
     class Wrapped(PymooProblem):
         def _evaluate(self, x: Array, out: dict[str, Array], *args: Any, **kwargs: Any) -> None:
@@ -57,11 +69,12 @@ def pymoo(algorithm: Any, problem: pl.Problem, _: Array, seed: int, budget: int,
                 f, c = problem.evaluate(x)
             out.update({"F": f * flip, "G": c} if constraints else {"F": f * flip})
 
-    wrapped = Wrapped(n_var=len(problem.lower), n_obj=2, n_ieq_constr=constraints, xl=problem.lower, xu=problem.upper)
-    search = algorithm(pop_size=POPULATION).setup(wrapped, termination=("n_eval", budget), seed=seed)
+    sizes = {"n_var": len(problem.lower), "n_obj": len(flip), "n_ieq_constr": constraints}
+    wrapped = Wrapped(**sizes, xl=problem.lower, xu=problem.upper)
+    search = algorithm(len(flip)).setup(wrapped, termination=("n_eval", budget), seed=seed)
     while search.has_next():
         search.next()
-        f, violation = search.opt.get("F", "CV")
+        f, violation = search.pop.get("F", "CV")
         if watch(search.evaluator.n_eval, f[violation[:, 0] <= 0] * flip):
             return
 
@@ -73,7 +86,7 @@ class Scaled:
     """
 
     def __init__(self, problem: pl.Problem, front: Array) -> None:
-        self.problem, flip = problem, -signs(problem.maximize)
+        self.problem, flip = problem, -signs(problem.maximize, len(problem.names))
         self.best, self.unit = (front * flip).min(axis=0) * flip, np.ptp(front, axis=0) * flip
         self.n = len(problem.lower)
 
@@ -100,14 +113,17 @@ class Archive:
 
     def __init__(self, problem: pl.Problem, budget: int, watch: Watch) -> None:
         self.problem, self.budget, self.watch = problem, budget, watch
-        self.spent, self.front = 0, np.empty((0, 2))
+        self.spent, self.front = 0, np.empty((0, len(problem.names)))
 
     def evaluate(self, x: Array) -> tuple[Array, Array]:
         x = x[: self.budget - self.spent]
         with np.errstate(all="ignore"):
             f, c = self.problem.evaluate(x)
         found = np.vstack([self.front, f[(c <= 0).all(axis=1) & np.isfinite(f).all(axis=1)]])
-        self.spent, self.front = self.spent + len(x), found[front_rows(found * signs(self.problem.maximize))]
+        self.spent, self.front = (
+            self.spent + len(x),
+            found[front_rows(found * signs(self.problem.maximize, len(self.problem.names)))],
+        )
         if self.watch(self.spent, self.front) or self.spent == self.budget:
             raise Finished
         return f, c
@@ -172,8 +188,9 @@ SOLVERS: dict[str, Solver] = {
     OURS: partial(own, pl.adaptive_emrp),
     OURS_RANDOM: partial(own, from_random_start),
     "EMRP": partial(own, pl.emrp),
-    "NSGA-II": partial(pymoo, NSGA2),
-    "SMS-EMOA": partial(pymoo, SMSEMOA),
+    "NSGA-II": partial(pymoo, lambda _: NSGA2(POPULATION)),
+    "NSGA-III": partial(pymoo, nsga3),
+    "SMS-EMOA": partial(pymoo, lambda _: SMSEMOA(POPULATION)),
     "MOEA/D": partial(moead, True),
     "MOEA/D, unbatched": partial(moead, False),
     "COMO-CMA-ES": como,

@@ -5,19 +5,24 @@ import re
 from functools import cache, partial
 from pathlib import Path
 
+import moocore
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from pymoo.problems import get_problem
 
 import paretolib as pl
-from paretolib._checks import Array
+from paretolib._checks import Array, signs
 from paretolib.indicators import front_rows
 from paretolib.problem import from_joint
 
+from . import many
 from .designs import DESIGNS
 
 RESULTS = Path(__file__).resolve().parent
+
+EXACT_OBJECTIVES = 4  # with more, the exact hypervolume of thousands of points would take minutes
+DIRECTIONS = 2**14  # of the estimate that stands in for it
 
 STANDARD = ("zdt1", "zdt2", "zdt3", "zdt4", "zdt6", "bnh", "tnk", "osy", "kursawe", "truss2d", "welded_beam")
 # The solver's defaults were chosen on the networks, on STANDARD and on these.
@@ -133,6 +138,8 @@ def mirrored(task: pl.Problem) -> pl.Problem:
 @cache
 def problem(name: str) -> pl.Problem:
     """A mirrored network, a small design, one of our functions of ten variables, or one of pymoo's problems."""
+    if name in many.MANY:
+        return many.build(name)
     if built := network(name):
         return mirrored(built.problem())
     if design := DESIGNS.get(name):
@@ -148,6 +155,8 @@ def problem(name: str) -> pl.Problem:
 
 def closed_form(name: str) -> Array | None:
     """The true front at up to 1,000 points, where a formula gives it."""
+    if name in many.MANY:
+        return many.true_front(name)
     t = np.linspace(0, 1, 1000)
     sin, cos, late, steps = np.sin(np.pi / 2 * t), np.cos(np.pi / 2 * t), 0.2807753 + 0.7192247 * t, np.arange(21) / 20
     curves = {
@@ -175,9 +184,32 @@ def reference(name: str) -> Array:
     """The front that `name` is scored against: a formula's, one from benchmarks/fronts.csv, or `reference_front`."""
     if (front := closed_form(name)) is not None:
         return front
-    stored = pd.read_csv(RESULTS / "fronts.csv").query("problem == @name")
+    stored = pd.read_csv(RESULTS / ("many_fronts.csv" if name in many.MANY else "fronts.csv")).query("problem == @name")
     if len(stored):
-        return stored[["f1", "f2"]].to_numpy()
+        return stored.filter(regex=r"^f\d").dropna(axis=1).to_numpy()
     if built := network(name):
         return pl.ocdma.reference_front(built).objectives
     raise ValueError(f"no front is known for {name!r}; choose a network or one of {STANDARD + DESIGN + HELD_OUT}")
+
+
+def _volume(name: str, objectives: Array) -> float:
+    """The hypervolume, with the reference front scaled to span [0, 1] and the reference point 0.1 outside it."""
+    flip = -signs(problem(name).maximize, len(problem(name).names))
+    front = reference(name) * flip
+    f = (objectives * flip - front.min(axis=0)) / np.ptp(front, axis=0)
+    f, corner = f[(f < 1.1).all(axis=1)], np.full(len(flip), 1.1)
+    if not len(f):
+        return 0.0
+    if len(flip) <= EXACT_OBJECTIVES:
+        return float(moocore.hypervolume(f, ref=corner))
+    return float(moocore.hv_approx(moocore.filter_dominated(f), ref=corner, nsamples=DIRECTIONS))
+
+
+@cache
+def _best_volume(name: str) -> float:
+    return _volume(name, reference(name))
+
+
+def share(name: str, objectives: Array) -> float:
+    """`hypervolume_share` against the problem's reference front, estimated where it would be slow."""
+    return _volume(name, objectives) / _best_volume(name)

@@ -10,10 +10,11 @@ from joblib import Parallel, delayed
 
 import paretolib as pl
 from paretolib._checks import Array
+from paretolib.problem import from_joint
 
 from . import variants
 from .peers import OURS, OURS_RANDOM, SOLVERS, plans
-from .problems import problem, reference
+from .problems import problem, reference, share
 from .samplers import SAMPLERS
 from .sqp import BEST_OF, SETTINGS
 from .surrogate_variants import SMALL_ABLATIONS
@@ -68,6 +69,42 @@ def scored(name: str, solver: str, seed: int, budgets: Sequence[int]) -> pd.Data
         groups = plans(budgets) if solver in OWN else [[each] for each in budgets] if solver in PLANNERS else [budgets]
         rows = pd.concat(read(trace(name, solver, seed, max(group)), group) for group in groups)
     return rows.assign(problem=name, solver=solver, seed=seed)[["problem", "solver", "seed", *rows.columns]]
+
+
+def recorded(task: pl.Problem, log: list[Array]) -> pl.Problem:
+    """`task`, which now adds the objectives of each batch to `log`, with NaN for a point that is not feasible."""
+
+    def values(x: Array) -> tuple[Array, Array]:
+        f, c = task.evaluate(x)
+        log.append(np.where((c <= 0).all(axis=1, keepdims=True), f, np.nan))
+        return f, c
+
+    return from_joint(values, task.lower, task.upper, maximize=task.maximize, integer=task.integer)
+
+
+def scored_whole(name: str, solver: str, seed: int, budgets: Sequence[int]) -> pd.DataFrame:
+    """A row for each budget: the share of every point evaluated, and that of the points which the solver returns."""
+    warm_up(OURS if solver in OWN else solver)
+    rows = []
+    for group in [[each] for each in budgets] if solver in OWN | PLANNERS else [budgets]:
+        log, reports = _logged_run(name, solver, seed, max(group))
+        for budget in group:
+            seconds, returned = [report[1:] for report in reports if report[0] <= budget][-1]
+            rows.append((name, solver, seed, budget, share(name, log[:budget]), share(name, returned), seconds))
+    return pd.DataFrame(rows, columns=["problem", "solver", "seed", "budget", "share", "returned", "seconds"])
+
+
+def _logged_run(name: str, solver: str, seed: int, budget: int) -> tuple[Array, list[tuple[int, float, Array]]]:
+    """The objectives of every point, and the evaluations, CPU time and front after each generation."""
+    log: list[Array] = []
+    reports, started = [(0, 0.0, reference(name)[:0])], time.thread_time()
+
+    def watch(evaluations: int, objectives: Array) -> bool:
+        reports.append((evaluations, time.thread_time() - started, objectives))
+        return False
+
+    EVERY[solver](recorded(problem(name), log), reference(name), seed, budget, watch)
+    return np.vstack(log)[-reports[-1][0] :], reports  # a peer's first call only counts the constraints
 
 
 def compare(budgets: Mapping[str, int], solvers: Sequence[str], seeds: Iterable[int], jobs: int = 1) -> pd.DataFrame:
