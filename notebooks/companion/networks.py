@@ -8,14 +8,13 @@ from typing import Any
 
 from paretolib import ocdma
 
-STAND_INS = {"fitted": ocdma.paper_network, "crowded": ocdma.crowded_network}
-FORMER_NAMES = {"paper": "fitted"}  # which released notebooks and commands use
+# Released notebooks and commands call the fitted network "paper".
+STAND_INS = {"fitted": ocdma.paper_network, "crowded": ocdma.crowded_network, "paper": ocdma.paper_network}
 LARGEST_KNOWN = 48  # the tests show that an unchanged stand-in has a trade-off up to this size
 
 
 def load(network: str, size: int, gain: str | None, overrides: dict[str, Any]) -> ocdma.Network:
     """A stand-in with `size` users, or the network in a file, which has its own size. It must have a trade-off."""
-    network = FORMER_NAMES.get(network, network)
     if network not in STAND_INS:
         built = ocdma.read_network(network, gain, **overrides)
     elif gain is None:
@@ -32,16 +31,14 @@ def load_each(
     network: str, sizes: Sequence[int], gain: str | None, overrides: dict[str, Any]
 ) -> dict[int, ocdma.Network]:
     """The networks by their number of users."""
-    network = FORMER_NAMES.get(network, network)
     built = [load(network, size, gain, overrides) for size in (sorted(sizes) if network in STAND_INS else sizes[:1])]
     return {len(one): one for one in built}
 
 
 def describe(network: str) -> str:
     """What a figure's title calls the network."""
-    network = FORMER_NAMES.get(network, network)
     if network in STAND_INS:
-        return f"{network} network"
+        return "crowded network" if network == "crowded" else "fitted network"
     return Path(network).name.replace("$", r"\$")
 
 
