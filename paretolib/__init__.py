@@ -5,6 +5,7 @@ from .adaptive.solver import adaptive_emrp
 from .indicators import hypervolume, hypervolume_share
 from .problem import Problem
 from .result import Result
+from .selection import pareto_front
 from .solvers.evolution import emrp, eorp
 from .solvers.weighted_sum import ws_hc, ws_pso
 from .studies import study
@@ -18,6 +19,7 @@ __all__ = [
     "hypervolume",
     "hypervolume_share",
     "ocdma",
+    "pareto_front",
     "study",
     "ws_hc",
     "ws_pso",

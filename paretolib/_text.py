@@ -1,4 +1,4 @@
-"""Keep a user's names from being read as markup."""
+"""Words for messages, and a user's names kept from being read as markup."""
 
 
 def as_text(name: str) -> str:
@@ -9,3 +9,7 @@ def as_text(name: str) -> str:
 def as_label(name: str) -> str:
     """For matplotlib, which would typeset whatever stands between two dollar signs, and hide _name in a legend."""
     return " " * name.startswith("_") + name.replace("$", r"\$")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -51,9 +51,9 @@ def distinct_points(points: ArrayLike, front: ArrayLike, *, tolerance: float = 1
     return count
 
 
-def front_rows(f: Array) -> NDArray[np.intp]:
-    """The rows of `f` (to maximise) that no other dominates, without repeats, by rising first objective."""
-    rows = nondominated(f)
+def front_rows(f: Array, factors: Array | None = None) -> NDArray[np.intp]:
+    """The rows that no other dominates, without repeats, by rising first objective. `f * factors` is maximised."""
+    rows = nondominated(f if factors is None else f * factors)
     return rows[np.argsort(f[rows, 0], kind="stable")]
 
 

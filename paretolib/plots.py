@@ -7,7 +7,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
-from numpy.typing import NDArray
 
 from ._checks import Array
 from ._text import as_label
@@ -20,32 +19,20 @@ STYLES: dict[str, dict[str, Any]] = {
     "WS-HC": {"color": "#009E73", "marker": "^"},
     "adaptive EMRP (ours)": {"color": "#000000", "marker": "D"},
 }
+SELECTED: dict[str, Any] = {"color": "#E69F00", "marker": "P"}  # the front of a table, or of pooled runs
 TRUE_FRONT: dict[str, Any] = {"color": "0.55", "linewidth": 1.5, "zorder": 1}
 
 _scales: WeakKeyDictionary[Axes, tuple[Array, Array]] = WeakKeyDictionary()  # of each plot in parallel coordinates
 
 
 def plot_front(
-    objectives: Array,
-    names: tuple[str, ...],
-    method: str,
-    ax: Axes | None,
-    label: str | None,
-    *,
-    left_out: NDArray[np.bool_] | None = None,
+    objectives: Array, names: tuple[str, ...], method: str, ax: Axes | None, label: str | None, *, note: str = ""
 ) -> Axes:
-    """Two objectives in the plane, three in space, and more (or three on flat axes) in parallel coordinates.
-
-    `left_out` marks the values that are too far off to be drawn; the legend tells of them.
-    """
+    """Two objectives in the plane, three in space, and more (or three on flat axes) in parallel coordinates."""
     if ax is None:
         _, ax = plt.subplots(layout="constrained", subplot_kw={"projection": "3d" if len(names) == 3 else None})
     style = _style(ax, method, label, len(names))
-    label = method if label is None else label
-    if left_out is not None and left_out.any():
-        label += _what_is_left_out(objectives, names, left_out)
-        objectives = objectives[~left_out.any(axis=1)]
-    style["label"] = as_label(label)
+    style["label"] = as_label((method if label is None else label) + note)
     if len(names) == (3 if ax.name == "3d" else 2):
         ax.plot(*objectives.T, **style)
         ax.set(**{f"{axis}label": as_label(name) for axis, name in zip("xyz", names, strict=False)})
@@ -60,9 +47,10 @@ def plot_front(
 
 def _style(ax: Axes, method: str, label: str | None, count: int) -> dict[str, Any]:
     """A solver's front as markers, a reference curve as a grey line. A label of its own gets a colour of its own."""
-    if method not in STYLES and count == 2:
+    style = SELECTED if method == "Pareto front" else STYLES.get(method)
+    if style is None and count == 2:
         return dict(TRUE_FRONT)
-    style = STYLES.get(method, {"color": TRUE_FRONT["color"], "marker": "."})
+    style = style or {"color": TRUE_FRONT["color"], "marker": "."}
     style = style | {"linestyle": "none", "markerfacecolor": "none", "markeredgewidth": 1.3}
     if label is not None:
         del style["color"]
@@ -70,15 +58,6 @@ def _style(ax: Axes, method: str, label: str | None, count: int) -> dict[str, An
         *background, opacity = to_rgba(ax.get_facecolor())
         style["color"] = plt.rcParams["text.color"] if not opacity else "white" if sum(background) < 1.5 else "black"
     return style
-
-
-def _what_is_left_out(objectives: Array, names: tuple[str, ...], left_out: NDArray[np.bool_]) -> str:
-    text = ""
-    for name, column, marked in zip(names, objectives.T, left_out.T, strict=True):
-        if count := marked.sum():
-            ends = dict.fromkeys(f"{value:.3g}" for value in (column[marked].min(), column[marked].max()))
-            text += f"\nnot shown: {count} point{'s' * int(count > 1)} with {name} = {' to '.join(ends)}"
-    return text
 
 
 def _parallel_coordinates(ax: Axes, objectives: Array, names: tuple[str, ...], style: dict[str, Any]) -> None:

@@ -1,21 +1,27 @@
 """What a solver returns: a front, what it cost, and ways to choose from it."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from ._checks import Array, number
-from ._labels import place_of
-from ._text import as_text
-from .front.knee import knee_row, penalties
+from ._checks import Array, finite, number
+from ._labels import by_name, place_of
+from ._text import as_text, counted
+from .front.dominance import nondominated
+from .front.knee import knee_row
+from .front.penalties import penalties
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
 
 Status = Literal["converged", "budget", "stopped", "infeasible", "interrupted"]
+
+ROUNDING = 1e-14  # the relative error that a sum of floats may have, as 0.1 + 0.2 has
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,24 +83,27 @@ class Result:
     sweep: Sweep | None = None
 
     def __repr__(self) -> str:
-        count = len(self.x)
-        if count:
-            ends = zip(self.names, self.objectives.min(axis=0), self.objectives.max(axis=0), strict=True)
-            found = ", ".join(f"{' '.join(name.split())} {_range(low, high)}" for name, low, high in ends)
-            found = f"{count} point{'s' * (count > 1)}, {found}"
-        else:
-            found = f"no feasible point, least violation {self.least_violation:.3g}"
         seed = "" if self.seed is None else f", seed {self.seed}"
-        return f"{self.method}: {found}; {self.status} after {self.evaluations:,} evaluations{seed}"
+        return f"{self.method}: {self._found()}; {self.status} after {self.evaluations:,} evaluations{seed}"
 
-    def knee(self) -> Choice:
+    def knee(self, *, weights: ArrayLike | Mapping[str, float] | None = None) -> Choice:
         """The point that bulges furthest beyond the line (or plane) between the front's ends, whatever the units.
 
+        `weights`, in order or by name, say how much each objective matters once it is scaled to the front's span.
         A straight or hollow front has no knee; its most balanced point is returned. Points with a penalty value, such
-        as 1e12 among values near 1, are left out.
+        as 1e12 among values near 1, are left out with a warning.
         """
+        count = len(self.names)
+        weights = np.ones(count) if weights is None else finite("weights", by_name("weights", weights, self.names))
+        if weights.shape != (count,) or weights.min() < 0 or not weights.any():
+            raise ValueError(f"weights must be {count} numbers, none below 0 and not all 0, got {weights.tolist()}")
         self._require_points()
-        return self._choice(knee_row(self._maximised()))
+        f = self._maximised()
+        left_out = penalties(f)
+        for note in self._describe(left_out):
+            warnings.warn(f"knee left out {note}, which looks like a penalty", RuntimeWarning, stacklevel=2)
+        rows = np.flatnonzero(~left_out.any(axis=1))
+        return self._choice(rows[knee_row(f[rows], weights)])
 
     def best(self, objective: int | str, *, limit: float | Mapping[Any, float] | None = None) -> Choice:
         """The best point for one objective, among those where the others are no worse than `limit`.
@@ -104,20 +113,24 @@ class Result:
         """
         this = self._column(objective)
         self._require_points()
-        if limit is not None and not isinstance(limit, Mapping):
+        limits: Any = {} if limit is None else limit
+        if not hasattr(limits, "items"):
             if len(self.names) > 2:
                 example = {self.names[this - 1]: limit}
                 raise ValueError(f"with {len(self.names)} objectives, limit must say which, as in limit={example}")
-            limit = {1 - this: limit}
+            limits = {1 - this: limit}
         f, rows, met = self._maximised(), np.arange(len(self.x)), ""
-        for key, value in (limit or {}).items():
+        for key, value in limits.items():
             other, bound = self._column(key), number("limit", value)
-            within = f[rows, other] >= (bound if self.maximize[other] else -bound)
+            within = _reach(f[rows, other], bound if self.maximize[other] else -bound)
             if not within.any():
-                reach = self.objectives[rows[f[rows, other].argmax()], other]
-                raise ValueError(f"no point meets limit={bound:g}: the best {self.names[other]} is {reach:.6g}{met}")
+                closest = self.objectives[rows[f[rows, other].argmax()], other]
+                best = f"the best {self.names[other]} is {closest:.15g}{met}"
+                raise ValueError(f"no point meets limit={bound:.15g}: {best}")
             rows, met = rows[within], f"{met}, within the limit on {self.names[other]}"
-        return self._choice(rows[f[rows, this].argmax()])
+        tied = rows[_reach(f[rows, this], f[rows, this].max())]
+        f[:, this] = 0.0  # the other objectives decide among these
+        return self._choice(tied[nondominated(f[tied])[0]])
 
     def to_frame(self) -> "DataFrame":
         """A row for each point: the objectives, then the variables."""
@@ -131,7 +144,25 @@ class Result:
         from .plots import plot_front
 
         left_out = penalties(self._maximised())
-        return plot_front(self.objectives, self.names, self.method, ax, label, left_out=left_out)
+        note = "".join(f"\nnot shown: {note}" for note in self._describe(left_out))
+        return plot_front(self.objectives[~left_out.any(axis=1)], self.names, self.method, ax, label, note=note)
+
+    def _found(self) -> str:
+        if not len(self.x):
+            return f"no feasible point, least violation {self.least_violation:.3g}"
+        ranges = (
+            f"{' '.join(name.split())} {_range(f)}" for name, f in zip(self.names, self.objectives.T, strict=True)
+        )
+        return f"{counted(len(self.x), 'point')}, {', '.join(ranges)}"
+
+    def _describe(self, marked: NDArray[np.bool_]) -> list[str]:
+        """The `marked` values of each objective that has any, in words."""
+        notes = []
+        for column in np.flatnonzero(marked.any(axis=0)):
+            values = self.objectives[marked[:, column], column]
+            ends = dict.fromkeys(f"{value:.3g}" for value in (values.min(), values.max()))
+            notes.append(f"{counted(len(values), 'point')} with {self.names[column]} = {' to '.join(ends)}")
+        return notes
 
     def _column(self, objective: int | str) -> int:
         columns = range(len(self.names))
@@ -154,7 +185,13 @@ class Result:
         return Choice(int(index), self.x[index].copy(), self.objectives[index].copy(), self.names)
 
 
-def _range(low: float, high: float) -> str:
+def _reach(values: Array, bound: float) -> NDArray[np.bool_]:
+    """Which values are at least `bound`, but for rounding."""
+    return values >= bound - ROUNDING * abs(bound)
+
+
+def _range(values: Array) -> str:
     """Four digits, or more where four would make the two ends look the same."""
+    low, high = values.min(), values.max()
     digits = next((digits for digits in (4, 7, 10) if f"{low:.{digits}g}" != f"{high:.{digits}g}"), 4)
     return f"{low:.{digits}g} to {high:.{digits}g}"

@@ -4,6 +4,7 @@ import itertools
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
@@ -101,10 +102,11 @@ def bowls(count=21):
         [[-0.001 * i, 1e12 + i] for i in range(1, 40)],
     ],
 )
-@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("sign", [1, -1, 1e-15])
 def test_penalty_values_move_neither_the_knee_nor_the_axes(extra, sign):
     found = result(sign * np.vstack([extra, bowls()]), maximize=(sign < 0,) * 2)
-    assert found.knee().objectives == pytest.approx([sign * 0.75] * 2)
+    with pytest.warns(RuntimeWarning, match="knee left out .* penalty"):
+        assert found.knee().objectives == pytest.approx([sign * 0.75] * 2, rel=1e-9, abs=0)
     assert np.array_equal(found.plot(ax=Figure().subplots()).lines[0].get_xydata(), sign * bowls())
     assert len(found.to_frame()) == len(extra) + 21
 
@@ -119,9 +121,10 @@ def test_the_legend_says_what_the_plot_leaves_out():
     [
         np.c_[np.logspace(-6, 6, 13), np.logspace(6, -6, 13)],
         bowls(1001)[[0, 1, 2, 3, 4, 500, 1000]],
+        bowls(1001)[[0, 1, 2, 3, 1000]],
         np.c_[np.r_[0:1:500j, 5:6:500j], np.r_[6:5:500j, 1:0:500j]],
     ],
-    ids=["many decades", "a huddle at one end", "two pieces"],
+    ids=["many decades", "a huddle at one end", "a huddle and the other end", "two pieces"],
 )
 def test_an_uneven_front_has_no_penalties(front):
     assert len(result(front).plot(ax=Figure().subplots()).lines[0].get_xydata()) == len(front)
@@ -156,7 +159,8 @@ THREE = {"maximize": (False,) * 3, "names": ("cost (EUR)", "mass", "delay")}
 @pytest.mark.parametrize("power", [0.5, 1, 2], ids=["hollow", "flat", "bulging"])
 def test_the_knee_of_three_objectives(power):
     front = np.vstack([SIMPLEX**power, [-0.01, 0, 1e12]]) * [1, 1e3, -1]
-    knee = result(front, (False, False, True), THREE["names"]).knee()
+    with pytest.warns(RuntimeWarning, match=r"1 point with delay = -1e\+12"):
+        knee = result(front, (False, False, True), THREE["names"]).knee()
     assert SIMPLEX[knee.index].tolist() == [2, 2, 2]
 
 
@@ -264,3 +268,39 @@ def test_an_edge_where_one_objective_is_almost_0_does_not_make_penalties_of_the_
 
 def test_a_name_may_be_cut_off_at_its_unit():
     assert result(names=("cost (EUR) a year", "delay")).best("cost").index == 0
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1, 1e6])
+@pytest.mark.parametrize("dear", [(9000, 12000), (900_000, 900_300)])
+def test_values_that_differ_among_themselves_are_no_penalty(unit, dear):
+    cost = np.r_[np.linspace(1000, 1050, 13), np.linspace(*dear, 87)]
+    loss = np.r_[np.linspace(10, 9, 13), np.linspace(1, 0.9, 87)]
+    pumps = result(np.c_[cost * unit, loss])
+    assert pumps.knee().index == result(np.c_[cost, loss]).knee().index
+    assert len(pumps.plot(ax=Figure().subplots()).lines[0].get_xydata()) == 100
+
+
+@pytest.mark.parametrize(
+    "weights", [(0.8, 0.2), (4, 1), {"delay": 0.2, "cost": 0.8}, pd.Series({"delay": 1, "cost": 4})]
+)
+def test_weights_move_the_knee(weights):
+    x = np.linspace(0, 2, 101)
+    assert x[result(np.c_[1000 * x**2, (x - 2) ** 2]).knee(weights=weights).index] == pytest.approx(0.4)
+
+
+def test_weights_move_the_choice_along_a_straight_front_too():
+    x = np.linspace(0, 1, 101)
+    assert [result(np.c_[x, 1 - x]).knee(weights=w).index for w in [(1, 0), (0.8, 0.2), (0, 1)]] == [0, 20, 100]
+
+
+@pytest.mark.parametrize("weights", [1, (1, 2, 3), (-1, 2), (0, 0), (1, np.nan), {"cost": 1}])
+def test_bad_weights_are_refused(weights):
+    with pytest.raises(ValueError, match=r"^weights"):
+        result().knee(weights=weights)
+
+
+def test_a_last_bit_decides_nothing():
+    items = result([[0.1, 2], [0.2, 3], [0.3, 4], [0.1 + 0.2, 5], [0.3000001, 6]], (False, True))
+    assert items.best(1, limit=0.3).objectives[1] == 5
+    assert items.best(0, limit=4).objectives[1] == 5
+    assert items.best(1, limit=pd.Series({"cost": 0.2})).objectives[1] == 3
