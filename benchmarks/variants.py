@@ -45,9 +45,7 @@ ABLATIONS: dict[str, Solver] = {
     "no opening": partial(patched, solver, "opening", lambda _: ()),
     "no constraint values": partial(converted, 1.0, 0.0, lambda c: np.sign(c.max(axis=1, initial=-1.0))[:, None]),
     "no secants": partial(patched, climb, "metric", lambda s, c, w, _, radius: METRIC(s, c, w, [], radius)),
-    "no stiffening": partial(patched, quadratic, "STIFFEST", 1.0),
     "no projection": partial(patched, line_search, "project", lambda _, points, __: points),
-    "no bends": partial(patched, chords, "CURVED", 0.0),
     **{f"no {move.__name__}": _without(move.__name__) for move in portfolio.MOVES},
     "equal shares": partial(patched, portfolio, "FLOOR", 1e9),
 }

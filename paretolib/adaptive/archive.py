@@ -6,12 +6,12 @@ from numpy.typing import NDArray
 from .._checks import Array
 from ..running.run import Points, Run, join
 from ..solvers.sampling import spread
+from . import geometry
 
 BATCH = 40  # the points that a move tries at once: enough to share among workers and to hide NumPy's overhead
 PENALTY = 1e6  # a value this many times larger than all better ones is a function's way to say "not here"
-END_PARENTS = 0.12  # each end of the front is a parent about this often, since only the ends can widen it
-# Each objective with a trace of the other (Steuer and Choo's augmentation), so that no gain in either is ignored.
-AUGMENTED = np.array([[1.0, 1e-3], [1e-3, 1.0]])
+END_PARENTS = 0.2  # how often a parent is an end of the front, since the ends can widen it most
+TRACE = 1e-3  # of the other objectives in each (Steuer and Choo's augmentation), so that no gain in any is ignored
 
 
 class Archive:
@@ -20,10 +20,11 @@ class Archive:
     def __init__(self, run: Run, size: int, first: Points) -> None:
         """`first` has at least one point with a value."""
         self.run, self.rng, self.size = run, run.rng, size
-        self.front = self.penalised = self.near_misses = self._sample = first[:0]
+        self.front = self.penalised = self._sample = first[:0]
         self.closest = first[0]  # the least infeasible point, which stands in while there is no front
         self.proposals = 0  # unlike `run.evaluations`, this counts repeats, so it grows even when no design is left
         self.new = [first]
+        self.augmented = TRACE + (1 - TRACE) * np.eye(first.f.shape[1])
         self.calibrate()
 
     def calibrate(self) -> None:
@@ -78,10 +79,10 @@ class Archive:
             points = join([points, self.closest])
             self.closest = points[self.violation(points).argmin()]
             return
-        if len(rows) > 1:
-            self.span = np.abs(points.f[rows[-1]] - points.f[rows[0]])
+        span = np.ptp(points.f[rows], axis=0)
+        self.span = np.where(span > 0, span, self.span)
         if len(rows) > self.size:
-            rows = rows[thin(points.f[rows] / self.span, self.size)]
+            rows = rows[geometry.thin(points.f[rows], self.size)]
         if rows.max() >= len(self.front):  # else no new point has joined it
             self.front = points[rows]
 
@@ -95,19 +96,22 @@ class Archive:
         return np.where(points.violation < np.inf, np.maximum(points.c, 0.0) @ (1 / self.scale), np.inf)
 
     def achievement(self, points: Points, reference: Array) -> Array:
-        """By how many spans each point beats `reference` in both objectives; minus infinity if it is infeasible."""
-        return np.where(points.feasible, ((points.f - reference) / self.span @ AUGMENTED).min(axis=1), -np.inf)
+        """By how many spans each point beats `reference` in every objective; minus infinity if it is infeasible."""
+        return np.where(points.feasible, ((points.f - reference) / self.span @ self.augmented).min(axis=1), -np.inf)
 
     def parents(self, count: int) -> Points:
         """Random points of the front, its ends most often."""
         if not len(self.front):
             return self.closest[np.zeros(count, dtype=int)]
-        places = self.rng.uniform(-END_PARENTS, 1 + END_PARENTS, count) * len(self.front)
-        return self.front[places.clip(0, len(self.front) - 1).astype(int)]
+        rows, ends = self.rng.integers(len(self.front), size=count), self.rng.choice(self.front.f.argmax(axis=0), count)
+        return self.front[np.where(self.rng.random(count) < END_PARENTS, ends, rows)]
 
-    def gap_areas(self) -> Array:
-        """The hypervolume that each gap between neighbours on the front could hold."""
-        return rectangles(self.front.f / self.span)
+    def end(self, objective: int) -> Points:
+        """The point of the front that is best in `objective`."""
+        return self.front[self.front.f[:, objective].argmax()]
+
+    def gaps(self) -> tuple[geometry.Rows, Array]:
+        return geometry.gaps(self.front.f / self.span)
 
     def choose(self, weights: Array, count: int) -> NDArray[np.intp]:
         """`count` rising indices, each as often as its weight says (systematic sampling)."""
@@ -125,24 +129,5 @@ def penalty_floor(values: Array) -> float:
     return float(floors[1 + jumps[0] if len(jumps) else -1])
 
 
-def rectangles(f: Array) -> Array:
-    """The area of the rectangle between each two neighbours on a sorted front."""
-    return (f[1:, 0] - f[:-1, 0]) * (f[:-1, 1] - f[1:, 1])
-
-
 def thinned(front: Points, size: int) -> Points:
-    return front[thin(front.f / spread(front.f), size)] if len(front) > size else front
-
-
-def thin(f: Array, size: int) -> NDArray[np.intp]:
-    """The `size` rows of a sorted front that remain when those that add the least hypervolume go. The ends stay."""
-    rows = np.arange(len(f))
-    while (excess := len(rows) - size) > 0:
-        x, y = f[rows].T
-        rank = np.full(len(rows), len(rows))
-        rank[1 + ((x[1:-1] - x[:-2]) * (y[1:-1] - y[2:])).argsort(kind="stable")] = np.arange(len(rows) - 2)
-        # Dropping a point raises what its neighbours add, so of two neighbours only the lesser goes in one round.
-        kept = np.ones(len(rows), dtype=bool)
-        kept[1:-1] = rank[1:-1] >= np.minimum(np.minimum(rank[:-2], rank[2:]), excess)
-        rows = rows[kept]
-    return rows
+    return front[geometry.thin(front.f, size)] if len(front) > size else front

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._checks import Array
 from ..running.run import Points
-from .archive import AUGMENTED, Archive
+from .archive import Archive
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,8 @@ class Goal:
 
     def convert(self, rows: Array) -> Array:
         """From a `Model`'s derivatives to those of the `values`."""
-        return np.concatenate([rows[:, :2] @ self.mixture, rows[:, 2 : 2 + len(self.scale)] / self.scale], axis=1)
+        objectives, slacks = rows[:, : len(self.mixture)], rows[:, len(self.mixture) :]
+        return np.concatenate([objectives @ self.mixture, slacks[:, : len(self.scale)] / self.scale], axis=1)
 
     def first_weights(self, values: Array) -> Array:
         """A guess at the Lagrange multipliers: equal for the gains, or else for the constraints that are missed."""
@@ -53,10 +54,10 @@ class Goal:
         return not self.mixture.size and bool(point.feasible[0])
 
 
-def beat(archive: Archive, reference: Array, mixture: Array = AUGMENTED, constrained: bool = True) -> Goal:
+def beat(archive: Archive, reference: Array, mixture: Array, constrained: bool = True) -> Goal:
     """To beat `reference` in each column of `mixture`, with the objectives measured in spans of the front."""
     return Goal(reference, mixture / archive.span[:, None], archive.scale if constrained else np.empty(0))
 
 
 def become_feasible(archive: Archive) -> Goal:
-    return Goal(np.zeros(2), np.empty((2, 0)), archive.scale)
+    return Goal(0 * archive.span, archive.augmented[:, :0], archive.scale)

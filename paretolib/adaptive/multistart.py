@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..running.run import Points
-from .archive import AUGMENTED, Archive
+from .archive import Archive
 from .climb import climb
 from .differences import Model
 from .goal import Goal, beat, become_feasible
@@ -27,19 +27,19 @@ def multistart(archive: Archive) -> Iterator[None]:
     """A move: one climb, a seeker's from an end of the front or a walker's from a gap."""
     rng = archive.rng
     while True:
-        front, end = archive.front, int(rng.integers(2))
+        front, end = archive.front, int(rng.integers(len(archive.span)))
         if not len(front):
-            kind, start, mixture = "infeasible", archive.closest, AUGMENTED[:, [end]]
+            kind, start, mixture = "infeasible", archive.closest, archive.augmented[:, [end]]
             reference = start.f[0]
         elif len(front) == 1 or rng.random() < SEEKERS:
-            kind, start, mixture = "seeker", front[end - 1], AUGMENTED[:, [end]]
+            kind, start, mixture = "seeker", archive.end(end), archive.augmented[:, [end]]
             reference = start.f[0]
         else:
             sides = some_gap(archive)
             middle = archive.evaluate(sides.u.mean(axis=0)[None])
             # If the middle is not in the gap, the sides may be on separate pieces of the front, and either may go on.
-            in_gap = middle.feasible[0] and (middle.f > sides.f.min(axis=0)).all()
-            kind, start, mixture = "walker", middle if in_gap else sides[end], AUGMENTED
+            in_gap = middle.feasible[0] and (middle.f > sides.f.min(axis=0)).sum() >= max(2, len(archive.span) - 1)
+            kind, start, mixture = "walker", middle if in_gap else sides[end % 2], archive.augmented
             reference = sides.f.mean(axis=0)
         if rng.random() < RESTARTS[kind]:
             start = archive.draw(1)
@@ -53,9 +53,10 @@ def multistart(archive: Archive) -> Iterator[None]:
 
 def some_gap(archive: Archive) -> Points:
     """Two neighbours on the front, most likely those with much between them."""
-    by_length = archive.rng.random() < BY_LENGTH
-    weights = (np.diff(archive.front.f / archive.span, axis=0) ** 2).sum(axis=1) if by_length else archive.gap_areas()
-    return archive.front[archive.choose(weights, 1)[0] + np.arange(2)]
+    pairs, weights = archive.gaps()
+    if archive.rng.random() < BY_LENGTH:
+        weights = (np.diff(archive.front.f[pairs] / archive.span, axis=1) ** 2).sum(axis=(1, 2))
+    return archive.front[pairs[archive.choose(weights, 1)[0]]]
 
 
 def restore(archive: Archive, point: Points, width: float | None = None, model: Model | None = None) -> Points:

@@ -34,8 +34,6 @@ FIRST_WALK = 5e-5  # the walker's first step promises this much
 NEXT_CHORDS = (1 + CHORD_GROWTH) ** -2
 NEW_GAP = 0.02  # after a climb's step, a point on a chord promises at least this part of the largest gap
 
-SEEKERS, CHORDS = (0, 1), 2  # places in the list of tasks, which is in the order of their first turns
-
 
 def opening(archive: Archive) -> Iterator[None]:
     """Yield after each step."""
@@ -52,13 +50,14 @@ def opening(archive: Archive) -> Iterator[None]:
         if not start.feasible[0]:
             return
         model = central(archive, start, some_variables(archive), WIDTH)
-    tasks = [*(seeker(archive, start, model, objective) for objective in SEEKERS), chords(archive), walker(archive)]
-    promises = np.array([np.inf, np.inf, np.inf, FIRST_WALK])
-    while promises[turn := int(promises.argmax())] > ENOUGH / step_price(archive):
-        promises[turn] = next(tasks[turn], 0.0)
+    seekers = [seeker(archive, start, model, objective) for objective in range(len(archive.span))]
+    filler = chords(archive)
+    promises = dict.fromkeys([*seekers, filler], np.inf) | {walker(archive): FIRST_WALK}
+    while promises[task := max(promises, key=promises.__getitem__)] > ENOUGH / step_price(archive):
+        promises[task] = next(task, 0.0)
         archive.update()
-        if turn != CHORDS:
-            promises[CHORDS] = max(promises[CHORDS], NEW_GAP * archive.gap_areas().max(initial=0.0))
+        if task is not filler:
+            promises[filler] = max(promises[filler], NEW_GAP * archive.gaps()[1].max(initial=0.0))
         yield
 
 
@@ -76,13 +75,13 @@ def knee(archive: Archive) -> Points:
 
 def seeker(archive: Archive, point: Points, model: Model, objective: int) -> Task:
     """Climb one objective, with no trace of the other: until the ends are found, nothing says how the two compare."""
-    goal, gain = beat(archive, point.f[0], np.eye(2)[:, [objective]]), 0.0
+    goal, gain = beat(archive, point.f[0], np.eye(len(archive.span))[:, [objective]]), 0.0
     for new in climb(archive, point, goal, WIDTH, model, follow=True):
         archive.update()
         if new.f[0, objective] - point.f[0, objective] < SLOW * archive.span[objective]:
             extrapolate(archive, objective)
             archive.update()
-            new = archive.front[objective - 1]
+            new = archive.end(objective)
         point, gain = new, max((new.f - point.f)[0, objective] / archive.span[objective], AFTER_FAILURE * gain)
         free = max(((point.u > 0) & (point.u < 1)).mean(), IN_A_CORNER)
         yield NEXT_STEP * free * (gain or AFTER_FAILURE) / step_price(archive)
@@ -91,7 +90,7 @@ def seeker(archive: Archive, point: Points, model: Model, objective: int) -> Tas
 def walker(archive: Archive) -> Task:
     """Climb both objectives from the knee."""
     point, gain = knee(archive), 0.0
-    for new in climb(archive, point, beat(archive, point.f[0]), WIDTH, follow=True):
+    for new in climb(archive, point, beat(archive, point.f[0], archive.augmented), WIDTH, follow=True):
         point, gain = new, max(((new.f - point.f) / archive.span).min(), AFTER_FAILURE * gain)
         yield 2 * NEXT_STEP * (gain or AFTER_FAILURE) / step_price(archive)
 

@@ -7,13 +7,11 @@ import numpy as np
 from .archive import BATCH, Archive
 from .chords import fill
 from .crossover import crossover
-from .evolution_strategy import evolve
 from .multistart import multistart
 from .progress import Checkpoint
-from .projection import repair
 from .scan import scan
 
-MOVES = (fill, crossover, scan, evolve, multistart, repair)
+MOVES = (fill, crossover, scan, multistart)
 FLOOR = 0.12  # added to each move's part of the gains, so that one that gains nothing keeps 7 % of the evaluations
 MEMORY = 0.5  # what a move's record still counts after each further turn
 NO_GAIN = 1e-6  # hypervolume for each evaluation; once every move gains less, their shares even out

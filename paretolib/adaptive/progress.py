@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from .._checks import Array
 from ..solvers.sampling import spread
 from .archive import Archive
-
-OUTSIDE = 0.1  # the reference point lies this many spans outside the front, as in `hypervolume_share`
+from .geometry import OUTSIDE, hypervolume
 
 
 class Checkpoint:
@@ -25,12 +23,6 @@ class Checkpoint:
             return 1 - now.violation / self.violation if now.violation < self.violation else 0.0
         if now.f is self.f:
             return 0.0
-        ends = np.array([self.f[0], self.f[-1], now.f[0], now.f[-1]])
-        corner, span = ends.min(axis=0), spread(ends)
-        old, new = (area((f - corner) / span + OUTSIDE) for f in (self.f, now.f))
+        both = np.vstack([self.f, now.f])
+        old, new = (hypervolume((f - both.min(axis=0)) / spread(both) + OUTSIDE) for f in (self.f, now.f))
         return max(new - old, 0.0)
-
-
-def area(f: Array) -> float:
-    """The hypervolume of a sorted front over the origin."""
-    return float(f[0, 0] * f[0, 1] + (f[1:, 0] - f[:-1, 0]) @ f[1:, 1])

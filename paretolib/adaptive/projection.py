@@ -1,26 +1,24 @@
 """Newton's method on the constraints: it brings a point that has left a curved boundary back to it."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from .._checks import Array
 from ..running.run import Points, join
 from .archive import Archive
-from .differences import Model, central, some_variables
+from .differences import Model
 from .quadratic import nearest
 
 CORRECTIONS = 8  # at most, for one point: enough to meet an equality to many digits
 MARGIN = 0.1  # a correction aims inside the boundary, by this part of its own length
 AT_BOUND = 0.03  # how readily a variable leaves its bound, against one that is free: the objectives put it there
-REPAIRED = 8  # the points that share one Jacobian
-WIDTH = 1e-4  # of the probes for that Jacobian
 
 
 def project(archive: Archive, points: Points, model: Model) -> Points:
     """Correct each infeasible point for as long as its violation falls. Broyden's update keeps its slopes current."""
     found = [points[row] for row in range(len(points))]
-    slopes = dict.fromkeys(np.flatnonzero((points.violation > 0) & (points.violation < np.inf)), model.slope[:, 2:])
+    slopes = dict.fromkeys(
+        np.flatnonzero((points.violation > 0) & (points.violation < np.inf)), model.slope[:, points.f.shape[1] :]
+    )
     for _ in range(CORRECTIONS):
         targets = {row: corrected(archive, found[row], model, slope) for row, slope in slopes.items()}
         if not (rows := [row for row, u in targets.items() if u is not None]):
@@ -53,14 +51,3 @@ def corrected(archive: Archive, point: Points, model: Model, slope: Array) -> Ar
             target[model.variables] += found[0] * ease * distance
             return target
     return None
-
-
-def repair(archive: Archive) -> Iterator[None]:
-    """A move: project some neighbours among the points of the last chords that came out infeasible."""
-    while True:
-        if len(misses := archive.near_misses):
-            chosen = misses[archive.rng.integers(len(misses))]
-            order = np.argsort(np.linalg.norm(misses.u - chosen.u, axis=1))
-            archive.near_misses = misses[order[REPAIRED:]]
-            project(archive, misses[order[:REPAIRED]], central(archive, chosen, some_variables(archive), WIDTH))
-        yield

@@ -61,7 +61,6 @@ def adaptive_emrp(
         timeout=timeout,
         once=True,
     )
-    run.needs_two_objectives()
     max_points = whole("max_points", max_points, least=2)
     patience = max(10_000, 100 * run.n) if patience is None else whole("patience", patience)
     run.trim = lambda front: thinned(front, max_points)

@@ -7,8 +7,8 @@ from pymoo.problems import get_problem
 
 import paretolib as pl
 from paretolib.adaptive import differences, quadratic
-from paretolib.adaptive.archive import thin
-from paretolib.adaptive.progress import area
+from paretolib.adaptive.geometry import hypervolume as area
+from paretolib.adaptive.geometry import thin
 from paretolib.adaptive.scan import summits
 
 T = np.linspace(0, 1, 500)

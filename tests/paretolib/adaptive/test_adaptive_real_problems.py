@@ -178,8 +178,3 @@ def test_the_same_call_finishes_the_job_and_a_larger_budget_extends_it(tmp_path,
     unbroken = pl.adaptive_emrp(fragile, max_evaluations=budget, seed=1)
     assert share(extended) > share(finished) - 1e-3
     assert share(finished) == pytest.approx(share(unbroken), abs=1e-3)
-
-
-def test_three_objectives_are_refused_with_the_solvers_that_take_them():
-    with pytest.raises(ValueError, match=r"two objectives, but this problem has 3; use eorp or emrp"):
-        pl.adaptive_emrp(pl.Problem(lambda x: x, [0] * 3, [1] * 3, maximize=[True] * 3))
