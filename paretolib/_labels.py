@@ -1,7 +1,8 @@
-"""Names of objectives and variables, and values that come with names of their own."""
+"""Names of objectives and variables, and values that come with labels of their own."""
 
 import re
 import unicodedata
+import warnings
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
@@ -11,16 +12,25 @@ import numpy as np
 Names = tuple[str, ...]
 
 
-def numbered(prefix: str, count: int) -> Names:
-    return tuple(f"{prefix}{i + 1}" for i in range(count))
+class Numbered(Names):
+    """Default names, such as x1 and x2, that remember the `labels` of a Series that the problem was stated with."""
+
+    labels: Names = ()
 
 
-def labels(name: str, given: Any, prefix: str, count: int) -> Names:
+def numbered(prefix: str, count: int, *values: Any) -> Names:
+    """Default names. If one of `values` has labels, no later value may come with those in another order."""
+    names = Numbered(f"{prefix}{i + 1}" for i in range(count))
+    names.labels = text_keys(*values)
+    return names if len(names.labels) == count else tuple(names)
+
+
+def labels(name: str, given: Any, prefix: str, count: int, *values: Any) -> Names:
     """`count` names: those given, or else f1, f2 and so on."""
     ordered = hasattr(given, "__len__") and not isinstance(given, str | set | frozenset)
     # dataclasses.replace hands the default names back, and the count may have changed since.
     if given is None or (isinstance(given, tuple) and given and given == numbered(prefix, len(given))):
-        return numbered(prefix, count)
+        return numbered(prefix, count, *values, dict.fromkeys(getattr(given, "labels", ())))
     if not ordered or len(given) != count or not all(isinstance(label, str) for label in given):
         raise ValueError(f"{name} must be a list of {count} strings, got {given!r}")
     return tuple(given)
@@ -28,21 +38,19 @@ def labels(name: str, given: Any, prefix: str, count: int) -> Names:
 
 def positions(name: str, chosen: Any, variables: Names) -> tuple[int, ...]:
     """The variables that `chosen` lists by index or by name."""
-    found = set()
-    for item in () if chosen is None else [chosen] if isinstance(chosen, str) or not np.iterable(chosen) else chosen:
-        if isinstance(item, str) and (place := place_of(item, variables)) is not None:
-            found.add(place)
-        elif (
-            isinstance(item, int | np.integer)
-            and not isinstance(item, bool)
-            and -len(variables) <= item < len(variables)
-        ):
-            found.add(int(item) % len(variables))
-        else:
+    if isinstance(chosen, Mapping):  # as in {"ribs": True, "width": False}
+        chosen = [key for key, value in chosen.items() if value is not False]
+    elif isinstance(chosen, str) or not np.iterable(chosen):
+        chosen = [] if chosen is None else [chosen]
+    found, count = set(), len(variables)
+    for item in chosen:
+        place = place_of(item, variables) if isinstance(item, str) else item
+        if isinstance(place, bool) or not isinstance(place, int | np.integer) or not -count <= place < count:
             raise ValueError(
-                f"{name} must list variables by index, from 0 to {len(variables) - 1}, or by name, "
+                f"{name} must list variables by index, from 0 to {count - 1}, or by name, "
                 f"from {listed(variables)}; got {item!r}"
             )
+        found.add(int(place) % count)
     return tuple(sorted(found))
 
 
@@ -55,26 +63,54 @@ def keys_of(value: Any) -> tuple[Any, ...] | None:
     return getattr(value, "_fields", None) or getattr(getattr(value, "dtype", None), "names", None)
 
 
-def by_name(name: str, value: Any, names: Names) -> Any:
-    """`value` with its last axis in the order of `names`, if it has labels. Entries under other labels are left out.
+def text_keys(*values: Any) -> Names:
+    """The labels of the first value whose labels are text; empty if there is none."""
+    return next((keys for keys in map(keys_of, values) if keys and all(isinstance(key, str) for key in keys)), ())
 
-    Labels that have nothing to do with `names` are ignored, and the order counts; but a dict has no order to trust.
-    """
+
+def by_name(name: str, value: Any, names: Names) -> Any:
+    """`value` with its last axis in the order of `names`, if it has labels. Entries under other labels are left out."""
     keys = keys_of(value)
     if keys is None:
+        has_labelled_rows = type(value) in (list, tuple) and value and keys_of(value[0])
+        return [by_name(name, row, names) for row in value] if has_labelled_rows else value
+    places = places_of(keys, names)
+    if None in places:
+        if isinstance(value, Mapping) or _contradict(keys, names):  # a dict has no order to trust
+            raise ValueError(
+                f"{name}: found no single entry for {names[places.index(None)]!r} among the labels {listed(keys)}; "
+                f"the problem's names are {listed(names)}"
+            )
+        _check_order(name, keys, getattr(names, "labels", names))
         return value
-    places = _places(keys, names)
-    if None not in places:
-        if places == tuple(range(len(keys))) and hasattr(value, "iloc"):
-            return value  # taking it apart is slow
-        entries = [value[place] if isinstance(value, tuple) else value[keys[place]] for place in places]
-        return columns(entries)
-    if isinstance(value, Mapping) or any(place not in (None, i) for i, place in enumerate(places)):
+    if places == tuple(range(len(keys))) and hasattr(value, "iloc"):
+        return value  # taking it apart is slow
+    return columns([value[place] if isinstance(value, tuple) else value[keys[place]] for place in places])
+
+
+def _check_order(name: str, keys: tuple[Any, ...], names: Names) -> None:
+    """A value is about to be taken in its own order. Refuse that if it is wrong, and warn if it is only a guess."""
+    if _contradict(keys, names):
         raise ValueError(
-            f"{name}: found no single entry for {names[places.index(None)]!r} among the labels {listed(keys)}; "
-            f"the problem's names are {listed(names)}"
+            f"{name} has the labels {listed(keys)}, but the problem was stated with {listed(names)}; keep to one "
+            "order, or give the names (names, variable_names or user_names) to have labels matched"
         )
-    return value
+    are_defaults = re.fullmatch(r"(f|x|user )1( \(W\))?", names[0])
+    if not are_defaults and places_of(keys, names).count(None) > 1 and any(isinstance(key, str) for key in keys):
+        message = f"{name}: the labels {listed(keys)} are not the names {listed(names)}, so they are taken in order"
+        warnings.warn(message, RuntimeWarning, stacklevel=1)
+
+
+@lru_cache(maxsize=64)
+def _contradict(keys: tuple[Any, ...], names: Names) -> bool:
+    """Whether a name stands in another place among `keys` than its own, if only as a word, as "mass" in "dry_mass"."""
+    words = [re.split(r"[\W_]+", str(key).casefold()) for key in keys]
+    for own, (name, place) in enumerate(zip(names, places_of(keys, names), strict=True)):
+        word = _word_and_unit(name)[0]
+        found = [place] if place is not None else [i for i, parts in enumerate(words) if word in parts]
+        if found and own not in found:
+            return True
+    return False
 
 
 def columns(entries: list[Any]) -> Any:
@@ -88,13 +124,9 @@ def columns(entries: list[Any]) -> Any:
     return (np.ma.stack if masked else np.stack)(entries, axis=-1)
 
 
-def places_of(keys: Sequence[Any], names: Names) -> tuple[Any, ...]:
-    """Where each name stands among `keys`, or None. No key serves two names."""
-    return _places(tuple(keys), names)
-
-
 @lru_cache(maxsize=64)
-def _places(keys: tuple[Any, ...], names: Names) -> tuple[Any, ...]:
+def places_of(keys: tuple[Any, ...], names: Names) -> tuple[Any, ...]:
+    """Where each name stands among `keys`, or None. No key serves two names."""
     places = [place_of(name, keys) for name in names]
     return tuple(
         place if place is None or places.count(place) == 1 or keys[place] == name else None
@@ -103,24 +135,28 @@ def _places(keys: tuple[Any, ...], names: Names) -> tuple[Any, ...]:
 
 
 def place_of(name: str, keys: Sequence[Any]) -> int | None:
-    """The one key that is `name`; failing that, the one that differs only in case or by leaving out the unit."""
-    matches = [i for i, key in enumerate(keys) if isinstance(key, str) and key == name]
-    if not matches:
-        word, unit = word_and_unit(name)
-        split = {i: word_and_unit(key) for i, key in enumerate(keys) if isinstance(key, str)}
-        matches = [i for i, (its_word, its_unit) in split.items() if its_word == word and _agree(unit, its_unit)]
-    return matches[0] if len(matches) == 1 else None
+    """The one key that is `name`; failing that, the one that is another spelling of it."""
+    for same in (str.__eq__, _same_word, _same_with_unit):
+        if matches := [i for i, key in enumerate(keys) if isinstance(key, str) and same(name, key)]:
+            return matches[0] if len(matches) == 1 else None
+    return None
 
 
-def _agree(unit: str, other: str) -> bool:
-    return unit == other or not unit or not other
+def _same_word(one: str, other: str) -> bool:
+    """As "Wall thickness (mm)" and "wall_thickness" are, but not two labels with different units."""
+    (word, unit), (other_word, other_unit) = _word_and_unit(one), _word_and_unit(other)
+    return word == other_word and (unit == other_unit or not unit or not other_unit)
 
 
-def word_and_unit(label: str) -> tuple[str, str]:
-    """("wallthickness", "mm") for "Wall thickness (mm)"; "wall_thickness" gives the same word."""
-    label = tidy(label)
-    match = re.fullmatch(r"(.+?) ?[(\[](.*)[)\]]", label)
-    word, unit = match.groups() if match else (label, "")
+def _same_with_unit(one: str, other: str) -> bool:
+    """As "mass (kg)" and "mass_kg" are."""
+    return bool(_word_and_unit(one)[1]) != bool(_word_and_unit(other)[1]) and plain(one) == plain(other)
+
+
+@lru_cache(maxsize=16384)
+def _word_and_unit(label: str) -> tuple[str, str]:
+    match = re.fullmatch(r"(.+?) ?[(\[](.*)[)\]]", tidy(label))
+    word, unit = match.groups() if match else (tidy(label), "")
     return re.sub(r"[ _]", "", word).casefold(), unit
 
 
@@ -129,5 +165,11 @@ def tidy(label: str) -> str:
     return unicodedata.normalize("NFC", " ".join(label.replace("\ufeff", "").split())).removeprefix("'")
 
 
-def listed(names: Sequence[Any]) -> str:
-    return ", ".join(map(repr, names[:8])) + ", ..." * (len(names) > 8)
+def plain(label: str) -> str:
+    """Only the letters and digits, in lower case: "TX (km)" and "tx_km" are both "txkm". A bare sign stays itself."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", label).casefold()) or label
+
+
+def listed(names: Sequence[Any], most: int = 8) -> str:
+    """The first few, for a message."""
+    return ", ".join(f"{name!r:.80}" for name in names[:most]) + ", ..." * (len(names) > most)

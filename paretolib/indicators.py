@@ -7,13 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._checks import Array, Sense, finite, signs
-from ._labels import by_name, keys_of
+from ._labels import by_name, text_keys
 from .front.dominance import nondominated, volume
+
+LARGEST_SHARE = 1.05  # points may beat a front by a little, by filling the gaps between its own
 
 
 def hypervolume(points: ArrayLike, reference: ArrayLike, *, maximize: Sense = True) -> float:
     """The area, or volume, that `points` (a row each) dominate and that dominates `reference`. Repeats count once."""
-    reference, maximize = _ordered_as(points, reference=reference, maximize=maximize)
+    points, reference, maximize = _in_one_order(points=points, reference=reference, maximize=maximize)
     reference = finite("reference", reference)
     if reference.ndim != 1 or len(reference) < 2:
         raise ValueError(f"reference: expected one value for each objective, received shape {reference.shape}")
@@ -29,26 +31,12 @@ def hypervolume(points: ArrayLike, reference: ArrayLike, *, maximize: Sense = Tr
 
 def hypervolume_share(points: ArrayLike, front: ArrayLike, *, maximize: Sense = True) -> float:
     """The hypervolume of `points` over that of `front`, with `front` scaled to span [0, 1] and R at -0.1."""
-    f, best = _scaled(points, front, maximize)
-    return volume(f + 0.1) / volume(best + 0.1)
-
-
-def igd_plus(points: ArrayLike, front: ArrayLike, *, maximize: Sense = True) -> float:
-    """How far `points` fall short of the average point of `front`, with `front` scaled to span [0, 1]."""
-    f, best = _scaled(points, front, maximize)
-    best, nearest = np.ascontiguousarray(best.T), np.full(len(best), np.inf)
-    for point in f[nondominated(f)]:
-        nearest = np.minimum(nearest, np.square(np.maximum(best - point[:, None], 0.0)).sum(axis=0))
-    return float(np.sqrt(nearest).mean())
-
-
-def distinct_points(points: ArrayLike, front: ArrayLike, *, tolerance: float = 1e-3, maximize: Sense = True) -> int:
-    """The paper's SPF: non-dominated points, merging those within `tolerance` of `front`'s span in every objective."""
-    f, _ = _scaled(points, front, maximize)
-    left, count = f[front_rows(f)], 0
-    while len(left):
-        left, count = left[1:][np.abs(left[1:] - left[0]).max(axis=1) > tolerance], count + 1
-    return count
+    f, best = scaled_to_front(points, front, maximize)
+    share = volume(f + 0.1) / volume(best + 0.1)
+    if share > LARGEST_SHARE:
+        cause = f"is maximize={maximize} right, and is the front the best that is known?"
+        warnings.warn(f"the points beat the front, with a share of {share:.3g}: {cause}", RuntimeWarning, stacklevel=2)
+    return share
 
 
 def front_rows(f: Array, factors: Array | None = None) -> NDArray[np.intp]:
@@ -57,12 +45,11 @@ def front_rows(f: Array, factors: Array | None = None) -> NDArray[np.intp]:
     return rows[np.argsort(f[rows, 0], kind="stable")]
 
 
-def _ordered_as(points: ArrayLike, **others: Any) -> list[Any]:
-    """If the columns of `points` have names, whatever else has labels is put in their order."""
-    names = keys_of(points)
-    if names and all(isinstance(name, str) for name in names):
-        return [by_name(name, value, names) for name, value in others.items()]
-    return list(others.values())
+def _in_one_order(**values: Any) -> list[Any]:
+    """The first of `values` that has labels sets the order of the objectives in the others."""
+    first_rows = [value[0] if isinstance(value, list) and value else value for value in values.values()]
+    names = text_keys(*first_rows)
+    return [by_name(name, value, names) if names else value for name, value in values.items()]
 
 
 def _rows(name: str, points: ArrayLike, count: int, source: str) -> Array:
@@ -74,19 +61,23 @@ def _rows(name: str, points: ArrayLike, count: int, source: str) -> Array:
     return f.reshape(-1, count)
 
 
-def _scaled(points: ArrayLike, front: ArrayLike, maximize: Sense) -> tuple[Array, Array]:
-    """Both sets, to be maximised, in the units in which `front` spans [0, 1]."""
-    front, maximize = _ordered_as(points, front=front, maximize=maximize)
+def scaled_to_front(points: ArrayLike, front: ArrayLike, maximize: Sense) -> tuple[Array, Array]:
+    """Both sets, to be maximised, in the units in which the non-dominated rows of `front` span [0, 1]."""
+    points, front, maximize = _in_one_order(points=points, front=front, maximize=maximize)
     best = np.atleast_2d(finite("front", front))
     if len(best) < 2 or not np.ptp(best, axis=0).all():
         raise ValueError("front must span a range in every objective, to set their scales")
     count = best.shape[1]
     transposed = count > len(best) and np.ndim(maximize) == 0
     if best.ndim != 2 or count < 2 or transposed:
-        raise ValueError(
-            f"front: expected a row for each point and a column for each objective, got shape {best.shape}"
-        )
+        raise ValueError(f"front: expected a row for each point and a column for each objective, got {best.shape}")
     factors = signs(maximize, count)
     f, best = _rows("points", points, count, "front") * factors, best * factors
+    undominated = best[nondominated(best)]
+    if np.ptp(undominated, axis=0).all():
+        best = undominated
+    else:
+        message = f"the front spans a range only with its dominated rows: is maximize={maximize} right?"
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
     worst, span = best.min(axis=0), np.ptp(best, axis=0)
     return (f - worst) / span, (best - worst) / span

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._checks import Array
-from ._labels import Names, listed, places_of, tidy, word_and_unit
+from ._labels import Names, listed, places_of, plain, tidy
 from .problem import Problem
 from .problem.answers import NOT_FINITE, Answer
 from .problem.simulation import Part
@@ -36,7 +36,7 @@ def read_table(name: str, table: "DataFrame", problem: Problem) -> Rows:
         raise ValueError(f"{name} must be a pandas DataFrame, such as pd.read_csv gives, got {table!r:.80}")
     if not len(table.columns):
         table = table.reindex(columns=problem.variable_names)
-    if None not in places_of(table.columns, problem.variable_names) and len(table.columns) == len(problem.lower):
+    if None not in places_of(tuple(table.columns), problem.variable_names) and len(table.columns) == len(problem.lower):
         table = table.reindex(columns=[*table.columns, *problem.names])  # nothing has been measured yet
     cells = Cells(name, table, problem.names, problem.variable_names)
     x, answer, reasons = cells.numbers(cells.variables), cells.answer, cells.reasons
@@ -71,7 +71,9 @@ class Cells:
     def __init__(self, name: str, table: "DataFrame", objectives: Names, variables: Names = ()) -> None:
         self.name, self.table = name, table
         own = self._find((*variables, *objectives))
-        others = [word_and_unit(str(key))[0] for column, key in enumerate(table.columns) if column not in own]
+        others = [
+            plain(re.sub(r"[(\[].*", "", str(key))) for column, key in enumerate(table.columns) if column not in own
+        ]
         self.reasons = np.full(len(table), "", dtype=object)
         if "failure" in others:
             notes = table.iloc[:, self._find(("failure",))[0]].astype(object)
@@ -115,7 +117,7 @@ class Cells:
         return self._find(tuple(f"{kind} {i + 1}" for i in range(count)))
 
     def _find(self, names: Names) -> list[int]:
-        headings = [tidy(str(key)) for key in self.table.columns]
+        headings = tuple(tidy(str(key)) for key in self.table.columns)
         places = places_of(headings, names)
         for name, place in zip(names, places, strict=True):
             if place is None:

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import paretolib as pl
-from paretolib.indicators import distinct_points, igd_plus
 from paretolib.studies import Solver
+
+from .indicators import distinct_points, igd_plus
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -1,11 +1,12 @@
 """Which user each row and column of a labelled gain matrix belongs to."""
 
 import re
-import unicodedata
 import warnings
 from collections.abc import Sequence
 from itertools import takewhile
 from typing import Any
+
+from .._labels import listed, plain
 
 Names = Sequence[str]  # one for each user, or for each row or column
 Order = list[int]  # for each user, the place of its row or column
@@ -22,11 +23,12 @@ def matrix_order(
     names, and `aliases` are other columns of their table by which the labels may call them.
     """
     namings = [names for names in (users, *aliases) if len(set(names)) > 1]
-    (rows, odd_rows), (columns, odd_columns) = (_side(source, lines, namings) for lines in (down, across))
+    rows, odd_rows = _side(source, down, namings)
+    columns, odd_columns = _side(source, across, namings)
     if odd := odd_rows or odd_columns:
-        problem = f"{source}: the labels {_some(odd)} are not the users' names"
+        problem = f"{source}: the labels {listed(odd)} are not the users' names"
         if users:
-            raise ValueError(f"{problem}, {_some(users)}; make them agree, or list them in order as user_names")
+            raise ValueError(f"{problem}, {listed(users)}; make them agree, or list them in order as user_names")
         warnings.warn(
             f"{problem}, so the matrix is taken to be in the users' order; name the users, in a column 'user' or as "
             "user_names, to have them matched",
@@ -46,17 +48,12 @@ def frame_in_order(frame: Any, users: Names, aliases: Sequence[Names] = ()) -> A
     return (frame.iloc[rows, columns] if rows else frame).to_numpy()
 
 
-def plain(name: str) -> str:
-    """Without case, spaces or punctuation, which MATLAB drops from a table's labels."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFC", name).casefold()) or name
-
-
 def _side(source: str, lines: Sequence[Names], namings: Sequence[Names]) -> tuple[Order, Names]:
     """The order that one side's lines give; failing that, a line that looks like labels but gives none."""
     orders = [(line, order) for line in lines if (order := _order(line, namings))]
     for line, order in orders:
         if order != orders[0][1]:
-            raise ValueError(f"{source}: the labels {_some(orders[0][0])} and {_some(line)} disagree on the order")
+            raise ValueError(f"{source}: the labels {listed(orders[0][0])} and {listed(line)} disagree on the order")
     if orders:
         return orders[0][1], []
     odd: Names = []
@@ -118,7 +115,3 @@ def _shared_start(labels: Names) -> int:
 
 def _rise(numbers: list[int]) -> bool:
     return bool(numbers) and numbers[0] in (0, 1) and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
-
-
-def _some(names: Names) -> str:
-    return ", ".join([f"{name!r:.30}" for name in names[:3]] + ["..."] * (len(names) > 3))

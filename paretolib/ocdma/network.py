@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array, finite, positive
+from .._labels import by_name, keys_of, numbered
 from .._text import as_text
 from ..problem import Problem, from_joint
 from .labels import frame_in_order
@@ -62,13 +63,14 @@ class Network:
         if len(shape) != 2 or shape[0] != shape[1] or not 1 <= shape[0] <= MAX_USERS:
             raise ValueError(f"gain must be K x K with K from 1 to {MAX_USERS:,}, got shape {shape}")
         count, given = shape[0], tuple(map(str, self.user_names))
-        users = given or default_names(count)
+        users = given or numbered("user ", count)
         if len(users) != count or len(set(users)) != count:
             raise ValueError(f"user_names must be {count} different names, got {len(set(users))} among {len(users)}")
         gain = finite("gain", frame_in_order(self.gain, given))
         if (gain < 0).any() or not gain.diagonal().all():
             raise ValueError("gain must be linear, not in dB: at least 0 everywhere and above 0 on the diagonal")
-        checked: dict[str, Any] = {name: _per_user(name, getattr(self, name), users) for name in PER_USER}
+        values = in_users_order(vars(self), count)
+        checked: dict[str, Any] = {name: _per_user(name, values[name], users) for name in PER_USER}
         for name in ("noise_w", "chip_rate_hz", "inefficiency", "circuit_power_w"):
             checked[name] = positive(name, getattr(self, name))
         vars(self).update(checked, gain=gain, user_names=users)
@@ -84,7 +86,7 @@ class Network:
 
     def sinr(self, p: ArrayLike) -> Array:
         """Eq. 3, as a ratio."""
-        p = np.asarray(p, dtype=float)
+        p = self._powers(p)
         if p.ndim not in (1, 2) or p.shape[-1] != len(self):
             raise ValueError(f"p: expected shape ({len(self)},) or (m, {len(self)}), received shape {p.shape}")
         disturbance = p @ self._coupling
@@ -150,7 +152,7 @@ class Network:
         """Each user's power, SINR and rate at one allocation, and the margin over the SINR that meets both targets."""
         import pandas as pd
 
-        p = finite("p", p)
+        p = finite("p", by_name("p", p, tuple(self.user_names)))
         if p.shape != (len(self),) or (p < 0).any():
             raise ValueError(f"p must be {len(self)} powers in watts, none below 0; received shape {p.shape}")
         with np.errstate(divide="ignore"):  # a user who sends nothing is at -inf dB
@@ -192,6 +194,9 @@ class Network:
         bits = np.minimum(self.min_rate_bps / self.bandwidth_hz, 300.0)  # already past any real link; more overflows
         return np.maximum(self._targets[: len(self)], (2**bits - 1) / self._theta)
 
+    def _powers(self, p: ArrayLike) -> Array:
+        return np.asarray(p if type(p) is np.ndarray else by_name("p", p, tuple(self.user_names)), dtype=float)
+
     def _linear_qos(self) -> tuple[Array, Array]:
         """(A, b) such that C.1 and C.2 hold exactly where p >= A p + b."""
         return (self._needed_sinr * self._coupling).T, self._needed_sinr * self._noise
@@ -204,7 +209,7 @@ class Network:
         return rates
 
     def _consumed_w(self, p: ArrayLike) -> Array:
-        return self.inefficiency * np.einsum("...k->...", np.asarray(p)) + self.circuit_power_w
+        return self.inefficiency * np.einsum("...k->...", self._powers(p)) + self.circuit_power_w
 
     def _objectives_and_constraints(self, p: Array) -> tuple[Array, Array]:
         sinr = self.sinr(p)
@@ -215,8 +220,12 @@ class Network:
         return objectives, np.subtract(self._targets, achieved, out=achieved)
 
 
-def default_names(count: int) -> tuple[str, ...]:
-    return tuple(f"user {i + 1}" for i in range(count))
+def in_users_order(values: dict[str, Any], count: int) -> dict[str, Any]:
+    """A network's `values`, where each Series or dict with an entry for each user has become a list in their order."""
+    per_user = (*PER_USER, "tx_km", "rx_km", "classes")
+    labelled = {name: values[name] for name in per_user if keys_of(values.get(name))}
+    users = tuple(map(str, values.get("user_names", ()))) or numbered("user ", count, *labelled.values())
+    return values | {name: list(by_name(name, value, users)) for name, value in labelled.items()}
 
 
 def range_problem(name: str, value: float) -> str | None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array, finite, number, positive, whole
-from .network import MAX_USERS, Network
+from .network import MAX_USERS, Network, in_users_order
 
 PLANCK_J_S = 6.62607015e-34
 
@@ -79,6 +79,7 @@ def paper_network(users: int, *, seed: int | None = None, **overrides: Any) -> N
         legs = np.random.default_rng(whole("seed", seed, least=0)).random((2, count))
     classes = np.repeat([1, 2, 3], [count - 2 * (count // 4), count // 4, count // 4])
     layout = {"tx_km": 2 + 18 * legs[0], "rx_km": 2 + 18 * legs[1], "classes": classes}
+    overrides = in_users_order(overrides, count)
     for name in layout.keys() & overrides.keys():
         if np.shape(overrides[name]) not in ((), (count,)):
             raise ValueError(f"{name} must be one number or {count}, one for each user")
@@ -98,7 +99,8 @@ def star_network(tx_km: ArrayLike, rx_km: ArrayLike, classes: ArrayLike, **overr
             close = difflib.get_close_matches(name, OVERRIDES, n=1)
             hint = f"did you mean {close[0]}?" if close else f"the values are {', '.join(OVERRIDES)}"
             raise ValueError(f"a network has no value called {name!r}; {hint}")
-    tx_km, rx_km, classes = finite("tx_km", tx_km), finite("rx_km", rx_km), finite("classes", classes)
+    overrides = in_users_order({"tx_km": tx_km, "rx_km": rx_km, "classes": classes, **overrides}, np.size(tx_km))
+    tx_km, rx_km, classes = (finite(name, overrides.pop(name)) for name in ("tx_km", "rx_km", "classes"))
     if tx_km.ndim != 1 or not tx_km.shape == rx_km.shape == classes.shape:
         raise ValueError("tx_km, rx_km and classes must each have one value for each user")
     if min(tx_km.min(), rx_km.min()) < 0:

@@ -12,7 +12,6 @@ from .._labels import Names, by_name, columns
 Widths = tuple[int, int]  # how many constraints, and how many equalities
 
 NOT_FINITE = "NaN or infinity"
-PLAIN = {tuple, list, np.ndarray, float, np.float64}  # types with no labels and no mask
 REAL = {float, np.float64}
 FLOAT = np.dtype(float)
 
@@ -99,7 +98,7 @@ def _widened(answer: Answer, widths: Widths) -> Answer:
 
 def read_objectives(value: Any, rows: tuple[int, ...], names: Names) -> Array:
     """A copy as floats, of shape (*rows, number of names)."""
-    if type(value) not in PLAIN:
+    if type(value) is not np.ndarray:
         value = unmasked(by_name("objectives", value, names))
     array = _floats("objectives", value, rows, len(names))
     if array.shape == (*rows, len(names)):
@@ -111,12 +110,9 @@ def read_objectives(value: Any, rows: tuple[int, ...], names: Names) -> Array:
 
 def read_constraints(name: str, value: Any, rows: tuple[int, ...]) -> Array:
     """A copy as floats, of shape (*rows, any number)."""
-    if type(value) in PLAIN:
-        _refuse_truth_values(name, value)
-    else:
-        labelled = isinstance(value, Mapping)
-        _refuse_truth_values(name, list(value.values()) if labelled else value)
-        value = unmasked(columns(list(value.values())) if labelled else value)
+    labelled = isinstance(value, Mapping)
+    _refuse_truth_values(name, list(value.values()) if labelled else value)
+    value = unmasked(columns(list(value.values())) if labelled else value)
     array = _floats(name, value, rows, None)
     if array.shape == rows:  # a single constraint
         return array[..., None]
@@ -147,8 +143,6 @@ def _floats(name: str, value: Any, rows: tuple[int, ...], width: int | None) -> 
 def _refuse_truth_values(name: str, value: Any) -> None:
     """Also among numbers, where NumPy would turn `x < 1` into a constraint that holds where it is False."""
     if isinstance(value, (list, tuple)):
-        if REAL.issuperset(map(type, value)):
-            return
         found = any(isinstance(item, bool) or getattr(item, "dtype", None) == np.bool_ for item in value)
     else:
         array = np.asarray(value)

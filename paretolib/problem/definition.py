@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array, Sense, finite, number, senses
-from .._labels import Names, by_name, keys_of, labels, positions
+from .._labels import Names, by_name, labels, positions, text_keys
 from . import pymoo
 from .answers import FLOAT, REAL, Answer, agreed, failed, read_constraints, read_objectives, stack
 from .simulation import PARTS, Part, Simulation
@@ -80,7 +80,7 @@ class Problem:
                 )
         if number("tolerance", tolerance) < 0:
             raise ValueError(f"tolerance must be at least 0, got {tolerance!r}")
-        names, maximize = _goals(names, maximize)
+        names, maximize = _goals(names, maximize, scales)
         if scales is not None:
             scales = finite("scales", by_name("scales", scales, names))
             if scales.shape != (len(names),) or (scales <= 0).any():
@@ -142,23 +142,22 @@ class Problem:
         Each equality h counts as two more constraints: all the h - tolerance come first, then the -h - tolerance.
         """
         require_function(self, "evaluate")
-        x = np.asarray(x if type(x) is np.ndarray else by_name("x", x, self.variable_names), dtype=float)
+        x = np.asarray(by_name("x", x, self.variable_names), dtype=float)
         if x.ndim != 2 or x.shape[1] != len(self.lower):
             raise ValueError(f"x: expected shape (m, {len(self.lower)}), received shape {x.shape}")
-        if self.vectorized:
-            answers = [answer := ask(self, x)]
-        else:
-            answers = [ask(self, point) for point in x] or [failed((0,), len(self.names), "")]
-            seen = {answer.widths for answer in answers}
-            widths = None
-            if len(seen) > 1:
-                usable_first = sorted(answers, key=lambda answer: not answer.usable)
-                widths = reduce(agreed, usable_first, widths)
-            answer = stack(answers, widths or max(seen))
+        answers = [ask(self, x)] if self.vectorized else [ask(self, point) for point in x]
+        answer = answers[0] if self.vectorized else _joined(answers or [failed((0,), len(self.names), "")])
         constraints = answer.inequalities(self.tolerance)
         if (self.constraints or self.equalities) and not constraints.size and all(each.failure for each in answers):
             constraints = np.full((len(x), 1), np.nan)  # their number is unknown, and none would pass for feasible
         return answer.objectives, constraints
+
+
+def _joined(answers: list[Answer]) -> Answer:
+    """Usable answers set the widths, since a failed one may hold a placeholder of any length."""
+    seen = {answer.widths for answer in answers}
+    usable_first = sorted(answers, key=lambda answer: not answer.usable) if len(seen) > 1 else []
+    return stack(answers, reduce(agreed, usable_first, None) or max(seen))
 
 
 def require_function(problem: Problem, caller: str) -> None:
@@ -227,7 +226,7 @@ def from_joint(function: Function, lower: ArrayLike, upper: ArrayLike, **options
     return Problem(Part(simulation, 0), lower, upper, constraints=Part(simulation, 1), vectorized=True, **options)
 
 
-def _goals(names: Any, maximize: Any) -> tuple[Names, tuple[bool, ...]]:
+def _goals(names: Any, maximize: Any, scales: Any) -> tuple[Names, tuple[bool, ...]]:
     """The objectives' names and directions. Either may tell how many there are."""
     if names is None and isinstance(maximize, Mapping):
         names = list(maximize)
@@ -235,7 +234,7 @@ def _goals(names: Any, maximize: Any) -> tuple[Names, tuple[bool, ...]]:
     count = next(counts, 2)
     if count < 2:
         raise ValueError(f"{'names' if np.isscalar(maximize) else 'maximize'} must describe at least two objectives")
-    names = labels("names", names, "f", count)
+    names = labels("names", names, "f", count, maximize, scales)
     return names, senses(by_name("maximize", maximize, names), count)
 
 
@@ -243,10 +242,12 @@ def _box(names: Any, lower: Any, upper: Any) -> tuple[Names, Array, Array]:
     """The variables' names and bounds."""
     if names is None and isinstance(lower, Mapping):
         names = list(lower)
-    if keys := keys_of(lower) or keys_of(upper):
-        order = keys if names is None else labels("variable_names", names, "x", len(keys))
-        if all(isinstance(key, str) for key in order):
-            lower, upper = by_name("lower", lower, order), by_name("upper", upper, order)
+    keys = text_keys(lower, upper)
+    if keys:
+        order = labels("variable_names", names, "x", len(keys))
+        if names is None and set(keys) != set(order):
+            order = keys
+        lower, upper = by_name("lower", lower, order), by_name("upper", upper, order)
     lower, upper = np.atleast_1d(finite("lower", lower), finite("upper", upper))
     if lower.ndim != 1 or lower.shape != upper.shape or not lower.size:
         raise ValueError(f"lower and upper need one bound for each variable, got shapes {lower.shape}, {upper.shape}")
@@ -255,4 +256,4 @@ def _box(names: Any, lower: Any, upper: Any) -> tuple[Names, Array, Array]:
         raise ValueError(f"lower[{i}] = {lower[i]:g} is above upper[{i}] = {upper[i]:g}")
     with np.errstate(over="ignore"):
         finite("upper - lower", upper - lower)
-    return labels("variable_names", names, "x", len(lower)), lower, upper
+    return labels("variable_names", names, "x", len(lower), dict.fromkeys(keys)), lower, upper

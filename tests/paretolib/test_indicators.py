@@ -11,8 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import paretolib as pl
+from companion.indicators import distinct_points, igd_plus
 from paretolib.front import dominance
-from paretolib.indicators import distinct_points, front_rows, igd_plus
+from paretolib.indicators import front_rows
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -149,3 +150,21 @@ def test_labelled_objectives_go_by_name():
     assert pl.hypervolume(front, pd.Series({"loss": 11, "cost": 4}), maximize=False) == 29
     assert pl.hypervolume(front, {"loss": -1, "cost": 4}, maximize={"loss": True, "cost": False}) == 44
     assert pl.hypervolume_share(front, front[["loss", "cost"]]) == 1
+
+
+def test_a_dominated_row_sets_no_scale():
+    assert pl.hypervolume_share([[1, 5]], [*LINE, [-20, -100]]) == pytest.approx(0.36 / 0.46)
+
+
+@pytest.mark.parametrize(("points", "front"), [([[3, 15]], LINE), ([[1, 5]], [*LINE, [20, 100]])])
+def test_a_forgotten_direction_is_pointed_out(points, front):
+    assert pl.hypervolume_share(points, front, maximize=False) < 1
+    with pytest.warns(RuntimeWarning, match="is maximize=True right") as caught:
+        pl.hypervolume_share(points, front)
+    assert caught[0].filename == __file__
+
+
+def test_any_labelled_argument_sets_the_order():
+    reference, maximize = pd.Series({"cost": 4, "loss": -1}), pd.Series({"loss": True, "cost": False})
+    assert pl.hypervolume(LINE, reference, maximize=maximize) == 44
+    assert pl.hypervolume([{"loss": loss, "cost": cost} for cost, loss in LINE], reference, maximize=maximize) == 44

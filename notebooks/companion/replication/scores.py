@@ -3,9 +3,9 @@
 import numpy as np
 
 import paretolib as pl
-from paretolib.indicators import distinct_points
 
 from .. import Array
+from ..indicators import distinct_points
 from ..measures import plateau
 
 COLUMNS = ["evaluations", "iterations", "share", "hypervolume", "points", "largest_gap", "distance", "repeats", "trend"]

@@ -1,0 +1,84 @@
+"""Labelled values go by name or are refused: they are never swapped in silence."""
+
+import dataclasses
+import pickle
+from collections import namedtuple
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import paretolib as pl
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+NAMES = ("cost (USD)", "mass (kg)")
+Point = namedtuple("Point", "depth width")
+
+
+def answered(answer, **options):
+    return pl.Problem(lambda x: answer, 0, 1, **{"maximize": False, **options}).evaluate([[0]])[0][0].tolist()
+
+
+def test_a_unit_may_be_part_of_a_label():
+    assert answered(namedtuple("Answer", "mass_kg cost_usd")(1.0, 2.0), names=NAMES) == [2, 1]
+
+
+@pytest.mark.parametrize("keys", [("mass_g", "cost_eur"), ("dry_mass", "price"), ("mass (g)", "cost (EUR)")])
+def test_a_label_that_resembles_the_name_of_another_place_is_refused(keys):
+    with pytest.raises(ValueError, match="no single entry"):
+        answered(pd.Series([1.0, 2.0], keys), names=NAMES)
+
+
+def test_unrelated_labels_go_by_position_with_a_warning_unless_there_are_no_names():
+    answer = pd.Series({"weight": 1.0, "price": 2.0})
+    with pytest.warns(RuntimeWarning, match="taken in order"):
+        assert answered(answer, names=NAMES) == [1, 2]
+    assert answered(answer) == answered(answer.reset_index(drop=True), names=NAMES) == [1, 2]
+
+
+def test_a_series_of_directions_is_held_against_the_objectives():
+    answer, maximize = pd.Series({"cost": 1.0, "gain": 2.0}), pd.Series({"gain": True, "cost": False})
+    with pytest.raises(ValueError, match="stated with 'gain', 'cost'"):
+        answered(answer, maximize=maximize)
+    assert answered(answer, maximize=maximize[::-1]) == [1, 2]
+    assert answered(answer, maximize=maximize, names=("gain", "cost")) == [2, 1]
+
+
+@pytest.mark.parametrize("copy", [lambda it: it, dataclasses.replace, lambda it: pickle.loads(pickle.dumps(it))])
+@pytest.mark.parametrize("start", [pd.Series({"depth": 2, "width": 1}), Point(2, 1), [Point(2, 1), Point(3, 1)]])
+def test_a_series_of_bounds_is_held_against_the_start(start, copy):
+    lower = pd.Series({"width": 0, "depth": 0})
+    problem = copy(pl.Problem(np.array, lower, lower + 5, maximize=True))
+    assert problem.variable_names == ("x1", "x2")
+    with pytest.raises(ValueError, match="stated with 'width', 'depth'"):
+        pl.emrp(problem, start=start, max_evaluations=1)
+    named = dataclasses.replace(problem, variable_names=("width", "depth"))
+    assert pl.emrp(named, start=start, max_evaluations=1).x.tolist() == [[1, 2]]
+
+
+def test_bounds_under_the_default_names_go_by_them():
+    assert pl.Problem(np.array, [0, 0], pd.Series({"x2": 2, "x1": 1}), maximize=True).upper.tolist() == [1, 2]
+
+
+def test_the_rows_of_a_vectorised_answer_go_by_name():
+    options = {"maximize": True, "names": ("width", "depth"), "vectorized": True}
+    problem = pl.Problem(lambda x: [Point(2.0, 1.0)] * len(x), 0, 1, **options)
+    assert problem.evaluate([[0], [1], [1]])[0].tolist() == [[1, 2]] * 3
+
+
+def test_a_dict_may_say_which_variables_are_whole():
+    assert pl.Problem(np.array, [0, 0], [1, 1], maximize=True, integer={"x1": False, "x2": True}).integer == (1,)
+
+
+def test_a_networks_values_and_powers_go_by_the_users_names():
+    limits, lengths = pd.Series({"b": 0.02, "a": 0.01}), pd.Series({"b": 9, "a": 3})
+    network = pl.ocdma.paper_network(2, user_names=["a", "b"], p_max_w=limits, tx_km=lengths)
+    plain = pl.ocdma.paper_network(2, p_max_w=[0.01, 0.02], tx_km=[3, 9])
+    for name in ("p_min_w", "p_max_w", "gain"):
+        assert np.array_equal(getattr(network, name), getattr(plain, name))
+    assert dataclasses.replace(network, p_max_w=2 * limits).p_max_w.tolist() == [0.02, 0.04]
+    assert network.energy_efficiency(limits) == plain.energy_efficiency([0.01, 0.02])
+    assert network.user_table(limits)["power_mw"].tolist() == [10, 20]
+    with pytest.raises(ValueError, match="keep to one order"):
+        pl.ocdma.paper_network(2, p_max_w=limits, tx_km=lengths[::-1])
