@@ -34,7 +34,7 @@ TAKEN_BY = {
     "room": ("serve",),
     "port": ("serve",),
 }
-STAND_INS = ("paper", "crowded")
+STAND_INS = ("fitted", "crowded", "paper")  # "paper" is another name for "fitted"
 FILES = ("network", "gain", "network_file")
 LEAST = {"seed": 0, "weights": 2, "seeds": 2, "side_seeds": 2}  # any other whole number must be at least 1
 
@@ -115,7 +115,7 @@ def setting(text: str, known: dict[str, Any]) -> tuple[str, Any]:
     if name == "network" and raw in STAND_INS:
         return name, raw
     if name in FILES and not Path(raw).expanduser().is_file():
-        raise ValueError(f"{name}: there is no file {raw!r}" + " (or say paper or crowded)" * (name == "network"))
+        raise ValueError(f"{name}: there is no file {raw!r}" + " (or say fitted or crowded)" * (name == "network"))
     if name in (*FILES, "cache"):
         return name, str(Path(raw).expanduser().resolve())
     if isinstance(known[name], str):

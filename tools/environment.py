@@ -9,7 +9,7 @@ import tomllib
 from importlib import metadata
 from pathlib import Path
 
-from . import NOTEBOOKS, ROOT
+from . import NOTEBOOKS, ROOT, processes
 
 VENV = ROOT / ".venv"
 PINS = ROOT / "constraints.txt"
@@ -65,5 +65,5 @@ def _installed(name: str) -> bool:
 
 
 def _step(what: str, *command: str | os.PathLike[str]) -> None:
-    if subprocess.call(command, cwd=ROOT):
+    if processes.call(command, cwd=ROOT):
         sys.exit(f"Could not {what}; the messages above say why. Run the same command to try again.")

@@ -16,7 +16,7 @@ import papermill
 
 from . import ROOT, gallery
 from .arguments import defaults
-from .files import write
+from .files import write, write_all
 from .progress import progress
 
 CELL_TIMEOUT_S = 3600
@@ -49,8 +49,7 @@ def make_figures(notebooks: list[Path], parameters: dict[str, Any], out: Path) -
         for _ in execute(notebooks, {**parameters, "out": staging}):
             pass
         made = [path for path in Path(staging).rglob("*") if path.is_file()]
-        for path in made:
-            write(out / path.relative_to(staging), path.read_bytes())
+        write_all({out / path.relative_to(staging): path.read_bytes() for path in made})
     if gallery.may_write(out / gallery.NAME):
         write(out / gallery.NAME, gallery.page(out).encode())
     print(f"Wrote {len(made)} files to {out}")

@@ -13,3 +13,34 @@ def write(path: Path, content: bytes) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def write_all(files: dict[Path, bytes]) -> None:
+    """Write all of these files or none: if one cannot be written, those before it are put back as they were."""
+    earlier: dict[Path, bytes | None] = {}
+    try:
+        for path, content in files.items():
+            earlier[path] = _content(path)
+            if content != earlier[path]:
+                write(path, content)
+    except BaseException as error:  # Ctrl-C too
+        _restore(earlier)
+        if not isinstance(error, OSError):
+            raise
+        # On Windows, Excel and many PDF viewers lock the file that they show.
+        remedy = " If a program such as Excel has it open, close it there." * isinstance(error, PermissionError)
+        raise OSError(f"could not write {path} ({error.strerror}), so no file was changed.{remedy}") from error
+
+
+def _content(path: Path) -> bytes | None:
+    return path.read_bytes() if path.exists() else None
+
+
+def _restore(earlier: dict[Path, bytes | None]) -> None:
+    for path, content in earlier.items():
+        if content == _content(path):
+            continue
+        if content is None:
+            path.unlink()
+        else:
+            write(path, content)

@@ -10,7 +10,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from . import ROOT, arguments
+from . import ROOT, arguments, processes
 from .execute import NotebookError, make_figures, own_kernel, refresh
 from .website import SiteError
 
@@ -43,7 +43,7 @@ def main(words: list[str]) -> int:
 def run(request: argparse.Namespace) -> int:
     match request.command:
         case "all" | "paper":
-            if fault := network_fault(request):
+            if fault := reading_fault(request) or network_fault(request):
                 print(f"run_all.sh: {fault}", file=sys.stderr)
                 return 2
             make_figures(request.notebooks, request.parameters, request.out)
@@ -70,7 +70,16 @@ def network_fault(request: argparse.Namespace) -> str:
             values = own | {name: value for name, value in request.parameters.items() if name in own}
             sizes = values["users"] if "users" in own else [values["size"]]
             wanted.append([values["network"], sizes, values["gain"], values["overrides"]])
-    check = subprocess.run([sys.executable, "-m", "companion.networks", json.dumps(wanted)], stderr=subprocess.PIPE)
+    return _refusal("companion.networks", json.dumps(wanted))
+
+
+def reading_fault(request: argparse.Namespace) -> str:
+    """Why the reading of the paper that was asked for does not exist, or nothing if it does."""
+    return _refusal("companion.readings", request.parameters["reading"]) if "reading" in request.parameters else ""
+
+
+def _refusal(program: str, argument: str) -> str:
+    check = subprocess.run([sys.executable, "-m", program, argument], stderr=subprocess.PIPE)
     return check.stderr.decode(errors="replace").strip() if check.returncode else ""
 
 
@@ -111,14 +120,11 @@ def lab(options: list[str]) -> int:
     as_root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []  # as in a container
     command = [sys.executable, "-m", "jupyterlab", f"--LabApp.default_url=/lab/tree/{first}", *as_root, *options]
     with own_kernel():
-        server = subprocess.Popen(command, cwd=ROOT)
-        signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C reaches the server, which asks before it stops
-        signal.signal(signal.SIGTERM, lambda *_: server.terminate())
-        return server.wait()
+        return processes.call(command, cwd=ROOT)
 
 
 def module(*command: str, folder: Path = ROOT) -> int:
-    return subprocess.call([sys.executable, "-m", *command], cwd=folder)
+    return processes.call([sys.executable, "-m", *command], cwd=folder)
 
 
 if __name__ == "__main__":

@@ -82,10 +82,13 @@ def test_an_interrupted_run_destroys_nothing(checkout, tmp_path, how):
     assert contents(checkout / "figures") == before
 
 
-def test_an_unservable_network_is_refused_before_any_notebook_runs(checkout):
-    status, errors = run(checkout, "paper", "--set", "network=crowded", "--set", "users=[4,96]")
+@pytest.mark.parametrize(
+    ("setting", "cause"), [("users=[4,96]", "more than p_max"), ("reading=closest", "'closest to the print'")]
+)
+def test_an_unservable_network_or_unknown_reading_is_refused_before_any_notebook_runs(checkout, setting, cause):
+    status, errors = run(checkout, "paper", "--set", "network=crowded", "--set", setting)
     assert status == 2
-    assert "more than p_max" in errors
+    assert cause in errors
     assert not (checkout / "build").exists()
 
 
