@@ -19,12 +19,16 @@ SOLUTIONS = "\n".join(
 )
 NAMES = [name.removeprefix("check_") for name in exercises.__all__ if name != "check_step"]
 SOLVERS = (pl.emrp, pl.eorp, pl.ws_pso, pl.ws_hc)
+SCOPE = {"np": np, "pl": pl, "itertools": itertools, "dominates": plain.dominates, "solvers": SOLVERS}
+
+
+def definition(name):
+    (found,) = (node for node in ast.parse(SOLUTIONS).body if getattr(node, "name", "") == name)
+    return found
 
 
 def solution(name):
-    (definition,) = (node for node in ast.parse(SOLUTIONS).body if getattr(node, "name", "") == name)
-    scope = {"np": np, "pl": pl, "itertools": itertools, "dominates": plain.dominates, "solvers": SOLVERS}
-    exec(ast.unparse(definition), scope)
+    exec(ast.unparse(definition(name)), scope := dict(SCOPE))
     return scope[name]
 
 
@@ -93,15 +97,17 @@ WRONG = [
     ("fair_step", plain.walk, "largest sum"),
     ("fair_step", step_by(lambda gains, _: gains.max(axis=1)), "larger of its two"),
     ("fair_step", step_by(lambda gains, here: (gains + here).min(axis=1)), "neighbours' values"),
-    ("fair_step", step_by(lambda gains, _: -gains.min(axis=1)), "another does better"),
-    ("fair_step", step_by(lambda gains, _: gains.min(axis=1), only_dominating=False), "does not dominate"),
-    ("fair_step", lambda _f, x, _tried: x, "does not move"),
+    ("fair_step", step_by(lambda gains, _: -gains.min(axis=1)), "is the least"),
+    ("fair_step", step_by(lambda gains, _: gains[:, 0]), "another does better"),
+    ("fair_step", step_by(lambda gains, _: gains.min(axis=1), only_dominating=False), "Then it must stay"),
+    ("fair_step", step_by(lambda gains, _: abs(gains).min(axis=1), only_dominating=False), "does not dominate x"),
+    ("fair_step", lambda _f, x, _tried: x, "never moves"),
     ("fair_step", lambda f, _x, tried: f(tried[0]), "not its values"),
     ("fair_step", lambda _f, _x, tried: tried[:1], "shape (1, 2)"),
     ("fair_step", lambda f, x, _tried: f(x).min(axis=1), "x[None]"),
     ("fair_step", lambda f, x, _tried: f(x)[:, 0], "x[None]"),
     ("fair_step", lambda f, x, tried: solution("fair_step")(plain.heights, x, tried), "never uses `f`"),
-    ("fair_step", lambda _f, x, tried: solution("fair_step")(np.asarray, x, tried), "values, not the points"),
+    ("fair_step", lambda _f, x, tried: solution("fair_step")(np.asarray, x, tried), "never uses `_f`"),
     ("fair_step", lambda _f, _x, tried: tried[tried[:0].argmax()], "no row passes"),
     ("distance_left", lambda p, targets: apart(p, plain.SUMMIT_F[None]).max(), "never uses `targets`"),
     ("distance_left", lambda p, s: p - s, "gave it `p` of shape (7, 2), `s` of shape (11, 2)"),
@@ -126,7 +132,7 @@ WRONG = [
     ("losses", lambda p, _r: solution("losses")(p, (0, 0)), "R that you are given"),
     ("range_scales", lambda front: front.max(axis=0), "highest values"),
     ("range_scales", lambda front: np.ptp(front), "a single number"),
-    ("range_scales", lambda front: abs(front[-1] - front[0]), "lowest value to its highest"),
+    ("range_scales", lambda front: abs(front[-1] - front[0]), "need not be the ends"),
     ("chebyshev", lambda *given: shortfalls(*given).max(axis=1), "lower score"),
     ("chebyshev", lambda *given: -shortfalls(*given).sum(axis=1), "weighted sum again"),
     ("chebyshev", lambda *given: -shortfalls(*given).max(), "each row"),
@@ -141,7 +147,7 @@ WRONG = [
     ("many_weights", lambda problem, _count, seed: pl.ws_hc(problem, seed=seed), "tried 20"),
     ("many_weights", lambda problem, count, _seed: pl.ws_hc(problem, seed=1, weights=count), "the seed"),
     ("many_weights", lambda problem, count, seed: pl.ws_pso(problem, seed=seed, weights=count), "that is WS-PSO"),
-    ("equal_budget", lambda p, _budget, seed: [solve(p, seed=seed) for solve in SOLVERS], "whole budget"),
+    ("equal_budget", lambda p, _budget, seed: [solve(p, seed=seed) for solve in SOLVERS], "as `max_evaluations`"),
     ("equal_budget", lambda p, b, s: [solve(p, seed=s, max_evaluations=b // 4) for solve in SOLVERS], "whole budget"),
     ("equal_budget", lambda p, b, s: [pl.emrp(p, seed=s, max_evaluations=b)], "each of the four"),
 ]
@@ -150,6 +156,107 @@ WRONG = [
 @pytest.mark.parametrize(("name", "answer", "advice"), WRONG, ids=[f"{name}: {advice}" for name, _, advice in WRONG])
 def test_a_typical_mistake_gets_its_own_advice(name, answer, advice, feedback):
     assert advice in feedback(name, answer)
+
+
+PAIR, NET = pl.ocdma.crowded_network(2, coders_db=30, sinr_target_db=39), pl.ocdma.paper_network(32)
+PAGE = {"pair": PAIR, "net": NET, "path": toys.two_hills().pareto_set, "reference": np.zeros(2)}
+
+
+def edited(name, right, wrong):
+    """The solution with one slip in it, written on a page that has variables of its own."""
+    source = ast.get_source_segment(SOLUTIONS, definition(name))
+    assert right in source
+    exec(source.replace(right, wrong), scope := SCOPE | PAGE)
+    return scope[name]
+
+
+CAUGHT = ".least_powers()\n        except pl.ocdma.UnservableError"
+LOOP = "itertools.count(1):  # 1, 2, 3, ...\n        try:\n            build(users)" + CAUGHT
+TRY = "try:\n            build(users)" + CAUGHT
+NEW_POWERS = "p * 10 ** (target_db / 10) / sinr"
+SLIPS = [
+    ("fair_step", "tried[better][", "tried[", "your index counts only"),
+    ("fair_step", "dominates(there, here)", "np.ones(len(tried), bool)", "Then it must stay"),
+    ("fair_step", "dominates(there, here)", "dominates(tried, x)", "values, not the points"),
+    ("fair_step", "dominates(there, here)", "dominates(here, there)", "other way round"),
+    ("fair_step", "better.any()", "better.all()", "never moves"),
+    ("fair_step", "there[better] - here", "here - there[better]", "wrong sign"),
+    ("fair_step", "there[better] - here", "tried[better] - x", "step in x1 and x2"),
+    ("fair_step", "smaller_gain.argmax()", "0", "first neighbour"),
+    ("fair_step", "tried[better][", "there[better][", "not its values"),
+    ("fair_step", "return x", "return", "Every way through"),
+    ("distance_left", "min(axis=1).max()", "max(axis=1).min()", "changed places"),
+    ("distance_left", "min(axis=1).max()", "max(axis=0).min()", "too early"),
+    ("distance_left", ".max()", ".sum()", "sum of the distances"),
+    ("distance_left", ".max()", ".argmax()", "number of the worst"),
+    ("distance_left", "axis=2", "ord=1, axis=2", "straight line"),
+    ("distance_left", "- pareto_set", "- path", "takes `path` from the page"),
+    ("distance_left", ".max()", ".max().round(1)", "cannot tell why"),
+    ("first_failure", CAUGHT, "\n        except Exception", "never complains"),
+    (
+        "first_failure",
+        LOOP,
+        "range(1, 40):\n        try:\n            build(users)\n        except ValueError",
+        "never",
+    ),
+    ("first_failure", LOOP, LOOP.replace("count(1)", "count()").replace("pl.ocdma.Unservable", "Value"), "Begin at 1"),
+    ("first_failure", CAUGHT, ".least_power()\n        except Exception", "catch only"),
+    ("first_failure", "count(1)", "count(4, 4)", "skips"),
+    ("first_failure", "return users", "return users + 1", "one too far"),
+    ("first_failure", "build(users)", "pl.ocdma.crowded_network(users)", "that you are given"),
+    ("first_failure", TRY, "if (n := build(users)).user_table(n.p_max_w).margin_db.min() < 0", "not all at full power"),
+    ("power_update", "/ sinr", "/ 10 ** (sinr / 10)", "plain ratio already"),
+    ("power_update", "(target_db / 10)", "target_db / 10", "brackets"),
+    ("power_update", "10 **", "np.exp", "not of e"),
+    ("power_update", "**", "^", "with **"),
+    ("power_update", NEW_POWERS, f"np.maximum(p, {NEW_POWERS})", "holds still"),
+    ("power_update", NEW_POWERS, f"np.minimum({NEW_POWERS}, net.p_max_w)", "takes `net` from the page"),
+    ("power_update", "/ sinr", "/ sinr - p", "the change"),
+    ("own_score", "points.min(axis=0)", "reference", "takes `reference` from the page"),
+    ("own_score", "points.min(axis=0)", "points.min(axis=0) - 0.1", "exactly the least"),
+    ("own_score", "pl.hypervolume(points, points.min(axis=0))", "np.ptp(points, axis=0).prod()", "box around"),
+    (
+        "losses",
+        "pl.hypervolume(points, reference) - np.array(left)",
+        "1 - left / np.float64(pl.hypervolume(points, reference))",
+        "fractions",
+    ),
+    ("losses", "- np.array(left)", "- np.sort(left)[::-1]", "order of the rows"),
+    (
+        "range_scales",
+        "front.max(axis=0) - front.min(axis=0)",
+        "front.min(axis=0) - front.max(axis=0)",
+        "Take the lowest",
+    ),
+    ("range_scales", "front.min(axis=0)", "front.min()", "one for both"),
+    ("chebyshev", "ideal - values", "values - ideal", "your signs"),
+    ("chebyshev", "[weight, 1 - weight]", "weight", "same weight"),
+    ("chebyshev", "(ideal - values) *", "-values + ideal *", "whole brackets"),
+    ("good_enough", "0.9", "90", "you go on at"),
+    ("good_enough", "snapshot.objectives, true_front", "true_front, snapshot.objectives", "in which order"),
+    ("many_weights", "weights=count)", "weights=count).objectives", "whole result"),
+    ("equal_budget", "=budget", "=5000", "that you are given"),
+    ("equal_budget", "seed=seed, ", "", "the seed"),
+]
+
+
+@pytest.mark.parametrize(("name", "right", "wrong", "advice"), SLIPS, ids=[f"{s[0]}: {s[3]}" for s in SLIPS])
+def test_a_slip_in_the_solution_gets_its_own_advice(name, right, wrong, advice, feedback):
+    assert advice in feedback(name, edited(name, right, wrong))
+
+
+@pytest.mark.parametrize(
+    ("name", "right", "also_right"),
+    [
+        ("power_update", NEW_POWERS, f"np.clip({NEW_POWERS}, pair.p_min_w, pair.p_max_w)"),
+        ("power_update", NEW_POWERS, f"np.minimum({NEW_POWERS}, 0.0375)"),
+        ("first_failure", "itertools.count(1)", "range(2, 200)"),
+        ("fair_step", "dominates(there, here)", "(there > here).all(axis=1)"),
+        ("chebyshev", "(ideal - values)", "abs(values - ideal)"),
+    ],
+)
+def test_another_right_answer_passes(name, right, also_right):
+    assert getattr(exercises, f"check_{name}")(edited(name, right, also_right)) is True
 
 
 def test_a_blank_starter_and_an_argument_used_in_an_inner_scope_draw_no_remark(feedback):

@@ -1,6 +1,5 @@
 """Checks of the exercises that ask for an experiment with the library."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,26 +8,64 @@ import paretolib as pl
 
 from .. import toys
 from ..measures import METHODS
-from .feedback import Answer, Mistake, check, compare, numbers
+from .feedback import Answer, Mistake, NothingReturned, check, numbers
+
+LARGEST_TRIED = 500  # a search that gets this far will never end
+GOES_PAST = (
+    "your search goes on past networks that cannot be served. `build(K)` itself never complains: call the network's "
+    "`least_powers()`, and return K as soon as that raises `pl.ocdma.UnservableError`."
+)
 
 
-def _network_up_to(largest: int, users: int) -> pl.ocdma.Network:
-    """A network whose targets are out of reach when it has more than `largest` users."""
-    if users > 500:
-        raise Mistake("your loop goes on past networks that cannot be served. Only `least_powers()` finds that out.")
-    return pl.ocdma.paper_network(users, sinr_target_db=10 if users <= largest else 90)
+class _Sizes:
+    """The `build` that a student's search gets. It notes which sizes were asked for, and `first` is the answer.
+
+    As on the crowded network, full power fails sooner, and the spectral radius later. So neither passes for the test.
+    """
+
+    def __init__(self, first: int) -> None:
+        self.first = first
+        self.asked: list[int] = []
+
+    def __call__(self, users: int) -> pl.ocdma.Network:
+        self.asked.append(users)
+        if users > LARGEST_TRIED:
+            raise Mistake(GOES_PAST)
+        if users >= self.first:
+            return pl.ocdma.paper_network(users, sinr_target_db=10, p_min_w=0, p_max_w=1e-12)
+        usual = pl.ocdma.crowded_network(users)
+        one_quiet = usual.p_max_w * np.append(0.5, np.full(users - 1, 0.999))
+        return pl.ocdma.crowded_network(users, sinr_target_db=10 * np.log10(usual.sinr(one_quiet)))
 
 
 @check
 def check_first_failure(first_failure: Answer) -> None:
     """Notebook 02, exercise 2."""
-    for largest in (6, 13):
-        got = numbers(first_failure(partial(_network_up_to, largest)), (), "one number of users")
-        known = {
-            "that is the last size that can be served, and not the first that cannot.": largest,
-            "you count one too far.": largest + 2,
-        }
-        compare(got, largest + 1, known, "try every size from 1 up, with the `build` that you are given.")
+    for build in (_Sizes(7), _Sizes(14)):
+        try:
+            got = numbers(first_failure(build), (), "one number of users")
+        except NothingReturned:
+            if max(build.asked, default=0) > build.first:
+                raise Mistake(GOES_PAST) from None
+            raise
+        if got != build.first:
+            raise Mistake(_why_not_first(float(got), build))
+
+
+def _why_not_first(got: float, build: _Sizes) -> str:
+    if not build.asked:
+        return "make the networks with the `build` that you are given."
+    if got == 0:
+        return "a network has at least one user. Begin at 1, and catch only `pl.ocdma.UnservableError`."
+    if got == 1:
+        return "one user can be served. Look at when you return, and catch only `pl.ocdma.UnservableError`."
+    if got == build.first - 1:
+        return "that is the last size that can be served, and not the first that cannot."
+    if got < build.first:
+        return f"{got:g} users can be served, though not all at full power. Let `least_powers()` decide."
+    if build.first not in build.asked:
+        return "your search skips the first size that fails. Try every size from 1 up."
+    return "you count one too far." if got == build.first + 1 else GOES_PAST
 
 
 @check
@@ -81,9 +118,8 @@ def check_equal_budget(equal_budget: Answer) -> None:
         if sorted(methods := [result.method for result in results]) != sorted(METHODS):
             raise Mistake(f"run each of the four methods once; you have {', '.join(methods) or 'none'}.")
         for result in results:
-            allowed = METHODS[result.method](problem, seed=seed, max_evaluations=budget).evaluations
-            if result.evaluations != allowed:
-                raise Mistake(
-                    f"{result.method} spent {result.evaluations:,} evaluations, on a budget of {budget}. "
-                    "Each method gets the whole budget, and no more; help(pl.emrp) lists the options."
-                )
+            spent = f"{result.method} spent {result.evaluations:,} evaluations, on a budget of {budget}."
+            if result.evaluations > budget:
+                raise Mistake(f"{spent} Pass the `budget` that you are given as `max_evaluations`.")
+            if result.evaluations <= budget / 2:  # each of the four can use far more than these budgets
+                raise Mistake(f"{spent} The methods do not share it: each gets the whole budget.")

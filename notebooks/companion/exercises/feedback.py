@@ -1,15 +1,20 @@
-"""How a check calls a student's function, and says what is wrong without giving the answer."""
+"""How a check calls a student's function, and says what is wrong without giving the answer.
+
+A hint names a cause only when the answer is just what that mistake would give. Otherwise it says what the check saw.
+"""
 
 import dis
 import textwrap
 import traceback
 from collections.abc import Callable
 from functools import partial, wraps
-from types import FunctionType
+from types import CodeType, FunctionType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+import paretolib as pl
 
 Answer = Callable[..., Any]
 
@@ -19,6 +24,7 @@ SHAPES = (
 )
 ONE_BY_ONE = "To compare two arrays element by element, use NumPy's forms, such as np.maximum and &."
 NO_ROWS = "What should happen when no row passes your test?"
+POWER = "Python writes a power with **, and ^ means something else."
 # Words in an error's message, and what lies behind it. We show the hint in its place, as NumPy's advice can mislead.
 HINTS = {
     "is out of bounds for array of dimension": f"it asks for an axis that the array does not have. {SHAPES}",
@@ -28,12 +34,20 @@ HINTS = {
     "only integer scalar arrays": f"an array stands where an axis or an index belongs. {ONE_BY_ONE}",
     "empty sequence": f"it looks for the best of no rows at all. {NO_ROWS}",
     "zero-size array": f"it looks for the best of no rows at all. {NO_ROWS}",
-    "could not be broadcast": "two shapes do not pair up. Take one row at a time, or give one array a new axis.",
+    "could not be broadcast": "two arrays' shapes do not pair up. Print the shape of each.",
+    "must span a range": "what stands for the true front is a single point. See in which order the arguments go.",
+    "bitwise_xor": POWER,
+    "for ^:": POWER,
 }
+PAGE_DATA = (np.ndarray, pl.Problem, pl.Result, pl.ocdma.Network)
 
 
 class Mistake(Exception):
     """What is wrong with an answer, in words for the student."""
+
+
+class NothingReturned(Mistake):
+    """The answer returned None. A check that has watched it may know why."""
 
 
 def check(judge: Callable[[Answer], None]) -> Callable[[Answer], bool]:
@@ -44,7 +58,7 @@ def check(judge: Callable[[Answer], None]) -> Callable[[Answer], bool]:
         try:
             judge(partial(attempt, answer))
         except Mistake as mistake:
-            print(textwrap.fill(f"Not yet: {mistake}{_unused(answer)}", 96))
+            print(textwrap.fill(f"Not yet: {mistake}{_unused(answer)}{_borrowed(answer)}", 96))
             return False
         print("Correct.")
         return True
@@ -66,7 +80,7 @@ def attempt(answer: Answer, *arguments: Any) -> Any:
     if value is None and _is_blank(answer):
         raise Mistake("your function returns None. Write your code in it, and return the answer.")
     if value is None:
-        raise Mistake("your function returns None. Every way through it must `return` a value; printing is not enough.")
+        raise NothingReturned("your function returns None. Every way through it must `return`; printing is not enough.")
     for given, copy in zip(arguments, copies, strict=True):
         if isinstance(given, np.ndarray) and not np.array_equal(given, copy):
             raise Mistake("your function changes an array that it is given, which its caller still needs.")
@@ -107,6 +121,21 @@ def _unused(answer: Answer) -> str:
     return f" Your function never uses {' or '.join(names)}." if names else ""
 
 
+def _borrowed(answer: Answer) -> str:
+    """A sentence on the page's data that it reads, which belong to another problem than the check's."""
+    if not isinstance(answer, FunctionType):
+        return ""
+    names = sorted(name for name in _globals(answer.__code__) if isinstance(answer.__globals__.get(name), PAGE_DATA))
+    listed = " and ".join(f"`{name}`" for name in names)
+    return f" It takes {listed} from the page, but the check brings values of its own." if names else ""
+
+
+def _globals(code: CodeType) -> set[str]:
+    """The global names that this code reads, also in its comprehensions and inner functions."""
+    names = {step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL"}
+    return names.union(*(_globals(inner) for inner in code.co_consts if isinstance(inner, CodeType)))
+
+
 def numbers(value: Any, shape: tuple[int, ...], wanted: str) -> np.ndarray:
     """`value` as an array of this shape. `wanted` says in words what that is."""
     try:
@@ -127,3 +156,8 @@ def compare(got: np.ndarray, right: ArrayLike, known: dict[str, Any], otherwise:
     """Raise a Mistake unless `got` is right. `known` maps advice to the result of the mistake that calls for it."""
     if not same(got, right):
         raise Mistake(next((advice for advice, wrong in known.items() if same(got, wrong)), otherwise))
+
+
+def retrace(steps: str) -> str:
+    """The advice for a wrong value that no known mistake gives."""
+    return f"the value is wrong, and the check cannot tell why. Go through the steps: {steps}"

@@ -3,11 +3,12 @@
 from collections import defaultdict
 
 import numpy as np
+from numpy.typing import NDArray
 
 import paretolib as pl
 
 from .. import Array, plain, toys
-from .feedback import Answer, Mistake, check, compare, numbers, same
+from .feedback import Answer, check, compare, numbers, retrace, same
 
 FRONT = np.array([(1.0, 9.5), (2.5, 9.0), (5.0, 7.0), (6.0, 4.5), (8.0, 3.0)])  # uneven, so that mistakes differ
 
@@ -21,36 +22,64 @@ def _hills(x: Array) -> Array:
 def check_fair_step(fair_step: Answer) -> None:
     """Notebook 01, exercise 2."""
     rng = np.random.default_rng(0)
-    moves, right, known = [], [], defaultdict(list)
-    for x in [*rng.uniform(0.1, 0.6, (30, 2)), toys.SUMMITS.mean(axis=0)]:  # nothing dominates the last
-        tried = plain.neighbours(x, 0.1, rng)
-        moved = numbers(fair_step(_hills, x, tried), (2,), "one point, of shape (2,)")
-        _require_a_walkers_move(x, tried, moved)
-        tried = tried[plain.dominates(_hills(tried), _hills(x))]
-        if len(tried):
-            gains = _hills(tried) - _hills(x)
-            moves.append(moved)
-            right.append(tried[gains.min(axis=1).argmax()])
-            for advice, score in {
-                "you take the largest sum of the gains, as `walk` does.": gains.sum(axis=1),
-                "you judge a neighbour by the larger of its two gains.": gains.max(axis=1),
-                "you compare the neighbours' values, and not what they gain over x.": _hills(tried).min(axis=1),
-            }.items():
-                known[advice].append(tried[score.argmax()])
+    on_the_path = toys.two_hills().pareto_set[::50]  # nothing dominates these
+    turns = [(x, plain.neighbours(x, 0.1, rng)) for x in [*rng.uniform(0.1, 0.6, (30, 2)), *on_the_path]]
+    moves = np.array([numbers(fair_step(_hills, *turn), (2,), "one point, of shape (2,)") for turn in turns])
     # Two rules often make the same move, so only all the moves together tell which one was followed.
-    otherwise = "you move to a dominating neighbour, but at times another does better in the smaller of its two gains."
-    compare(np.array(moves), right, known, otherwise)
+    known = defaultdict(list)
+    for turn in turns:
+        for advice, move in _mistaken_moves(*turn).items():
+            known[advice].append(move)
+    compare(moves, [_fair_move(*turn) for turn in turns], known, _what_is_seen(turns, moves))
 
 
-def _require_a_walkers_move(x: Array, tried: Array, moved: Array) -> None:
-    here, hint = f"from x = {x.round(2)}", "Dominance compares the points' values, not the points."
-    if same(moved, x):
-        if plain.dominates(_hills(tried), _hills(x)).any():
-            raise Mistake(f"your walker does not move {here}, though a neighbour dominates it. {hint}")
-    elif not any(same(moved, neighbour) for neighbour in tried):
-        raise Mistake("return x or a row of `tried`: the point itself, and not its values or its gains.")
-    elif not plain.dominates(_hills(moved), _hills(x)):
-        raise Mistake(f"{here} your walker moves to a neighbour that does not dominate x. {hint}")
+def _best(x: Array, tried: Array, allowed: NDArray[np.bool_], score: Array) -> Array:
+    """The allowed neighbour with the highest score, or x if none is allowed."""
+    return tried[allowed][score[allowed].argmax()] if allowed.any() else x
+
+
+def _fair_move(x: Array, tried: Array) -> Array:
+    here, there = _hills(x), _hills(tried)
+    return _best(x, tried, plain.dominates(there, here), (there - here).min(axis=1))
+
+
+def _mistaken_moves(x: Array, tried: Array) -> dict[str, Array]:
+    """Where each common mistake would move, under the advice for it."""
+    here, there = _hills(x), _hills(tried)
+    better, gains = plain.dominates(there, here), there - here
+    smaller = gains.min(axis=1)
+    scores = {
+        "you take the largest sum of the gains, as `walk` does.": gains.sum(axis=1),
+        "you judge a neighbour by the larger of its two gains.": gains.max(axis=1),
+        "you compare the neighbours' values, and not what they gain over x.": there.min(axis=1),
+        "a gain is a rise in f or g, and you measure the step in x1 and x2.": (tried - x).min(axis=1),
+        "you take the neighbour whose smaller gain is the least, and not the largest.": -smaller,
+        "your gains have the wrong sign. A gain is the value there less the value here.": (-gains).min(axis=1),
+        "you take the first neighbour that dominates x. Compare them all.": -np.arange(len(tried)),
+    }
+    on_points, backwards = plain.dominates(tried, x), plain.dominates(here, there)
+    wrong_row = tried[smaller[better].argmax()] if better.any() else x
+    return {
+        "your walker never moves, though it often has a neighbour that dominates it.": x,
+        "your walker moves even when no neighbour dominates x. Then it must stay.": tried[smaller.argmax()],
+        "your index counts only the dominating neighbours, but you use it on all of `tried`.": wrong_row,
+        "dominance compares the points' values, not the points.": _best(x, tried, on_points, smaller),
+        "you keep the neighbours that x dominates. Ask it the other way round.": _best(x, tried, backwards, smaller),
+        **{advice: _best(x, tried, better, score) for advice, score in scores.items()},
+    }
+
+
+def _what_is_seen(turns: list[tuple[Array, Array]], moves: Array) -> str:
+    """The plainest fault of moves that follow no rule that we know."""
+    for (x, tried), moved in zip(turns, moves, strict=True):
+        if same(moved, x):
+            if plain.dominates(_hills(tried), _hills(x)).any():
+                return f"your walker does not move from x = {x.round(2)}, though a neighbour dominates it."
+        elif not any(same(moved, neighbour) for neighbour in tried):
+            return "return x or a row of `tried`: the point itself, and not its values or its gains."
+        elif not plain.dominates(_hills(moved), _hills(x)):
+            return f"from x = {x.round(2)} your walker moves to a neighbour that does not dominate x."
+    return "you move to a dominating neighbour, but at times another does better in the smaller of its two gains."
 
 
 @check
@@ -60,6 +89,7 @@ def check_distance_left(distance_left: Answer) -> None:
     for count in (7, 1):
         points, targets = rng.random((count, 2)), rng.random((11, 2))
         apart = np.linalg.norm(points[:, None] - targets, axis=2)
+        along_axes = np.abs(points[:, None] - targets).sum(axis=2)
         nearest = apart.min(axis=1)
         known = {
             "that is the best point's distance. Report the worst point's.": nearest.min(),
@@ -67,15 +97,22 @@ def check_distance_left(distance_left: Answer) -> None:
             "that is the square of a distance.": nearest.max() ** 2,
             "a point's distance from the set is to the nearest row of the set, not the furthest.": apart.max(),
             "you measure from each row of the set to the points. Go the other way.": apart.min(axis=0).max(),
+            "the least and the largest have changed places: first each point's nearest row.": apart.max(axis=1).min(),
+            "you take the largest too early. First find each point's nearest row.": apart.max(axis=0).min(),
+            "that is the sum of the distances. Report the worst point's.": nearest.sum(),
+            "that is the number of the worst point. Report its distance.": nearest.argmax(),
+            "you add the steps along x1 and x2. Measure in a straight line.": along_axes.min(axis=1).max(),
         }
         got = numbers(distance_left(points, targets), (), "one number for all the points")
-        compare(got, nearest.max(), known, "first find, for each point, its distance from every row of the set.")
+        steps = "one point's distance from each row of the set; the least of these; the largest over the points."
+        compare(got, nearest.max(), known, retrace(steps))
 
 
 @check
 def check_power_update(power_update: Answer) -> None:
     """Notebook 02, exercise 3."""
-    p, sinr, target_db = np.array([0.01, 0.02, 0.03]), np.array([40.0, 300.0, 90.0]), np.array([17.0, 20.0, 22.0])
+    # Two users who stay within their limits, so that an answer may clip to those of the page's `pair`, or not.
+    p, sinr, target_db = np.array([0.01, 0.02]), np.array([40.0, 300.0]), np.array([17.0, 22.0])
     target = 10 ** (target_db / 10)
     known = {
         "the target is in decibels and the SINR is a plain ratio. Convert the target.": p * target_db / sinr,
@@ -83,11 +120,15 @@ def check_power_update(power_update: Answer) -> None:
         "these are decibels of power, so ten of them make a factor of 10, not twenty.": p * np.sqrt(target) / sinr,
         "a user who is above the target should turn down, and yours turns up.": p * sinr / target,
         "that is the factor by which each power changes. Return the new powers.": target / sinr,
+        "`sinr` is a plain ratio already. Convert only the target.": p * target / 10 ** (sinr / 10),
+        "the division by 10 belongs in the exponent. Look at your brackets.": p * 10**target_db / 10 / sinr,
+        "decibels are powers of 10, and not of e.": p * np.exp(target_db / 10) / sinr,
+        "a user who is above the target should turn down, and yours holds still.": np.maximum(p, p * target / sinr),
+        "that is the change in each power. Return the new powers.": p * target / sinr - p,
     }
     got = numbers(power_update(p, sinr, target_db), p.shape, "a power for each user")
-    compare(
-        got, p * target / sinr, known, "see in eq. 3 what becomes of a user's SINR when only its own power doubles."
-    )
+    steps = "make the target a plain ratio; then see in eq. 3 how a user's SINR follows its own power."
+    compare(got, p * target / sinr, known, retrace(steps))
 
 
 @check
@@ -98,9 +139,11 @@ def check_own_score(own_score: Answer) -> None:
             "you measure from (0, 0). Take R from the points.": pl.hypervolume(points, (0, 0)),
             "R needs a least value for each objective, not one for both.": pl.hypervolume(points, [points.min()] * 2),
             "no point beats your R in both objectives. Is it at the least values?": 0,
+            "that is the box around the points. Return their hypervolume.": np.ptp(points, axis=0).prod(),
         }
         got = numbers(own_score(points), (), "one number, the area")
-        compare(got, pl.hypervolume(points, points.min(axis=0)), known, "R is the least of each column of `points`.")
+        steps = "R is exactly the least of each column of `points`; the score is the hypervolume from R."
+        compare(got, pl.hypervolume(points, points.min(axis=0)), known, retrace(steps))
 
 
 @check
@@ -115,9 +158,12 @@ def check_losses(losses: Answer) -> None:
             "a loss is a positive number here.": left - whole,
             "those are the strips of Fig. 3. When a point goes, a neighbour covers part of its strip.": strips,
             "those are the points' whole rectangles, which overlap.": (FRONT - reference).prod(axis=1),
+            "those are fractions of the whole. Return the areas.": 1 - left / whole,
+            "those are the right areas, but not in the order of the rows.": np.sort(whole - left),
         }
         got = numbers(losses(FRONT, reference), left.shape, "one area for each point")
-        compare(got, whole - left, known, "take out one point at a time, and measure from the R that you are given.")
+        steps = "take one point out of the whole front; measure from the R that you are given; see what has gone."
+        compare(got, whole - left, known, retrace(steps))
 
 
 @check
@@ -129,9 +175,12 @@ def check_range_scales(range_scales: Answer) -> None:
             "those are the highest values. A range also depends on the lowest.": front.max(axis=0),
             "the objectives are divided by the scales, so do not invert them.": 1 / ranges,
             "a range is never negative. Do not count on the order of the rows.": front[-1] - front[0],
+            "the first and the last row need not be the ends of the front.": abs(front[-1] - front[0]),
+            "a range is never negative. Take the lowest value from the highest.": -ranges,
+            "each column has a lowest value of its own, and you use one for both.": front.max(axis=0) - front.min(),
         }
         got = numbers(range_scales(front), (2,), "two numbers, one for each column")
-        compare(got, ranges, known, "a range is the distance from a column's lowest value to its highest.")
+        compare(got, ranges, known, retrace("each column's highest value; its lowest; their difference."))
 
 
 @check
@@ -147,6 +196,9 @@ def check_chebyshev(chebyshev: Answer) -> None:
             "you add the two terms, which is a weighted sum again.": -short.sum(axis=1),
             "the weight belongs to f, and the rest of 1 to g.": -(mix[::-1] * (ideal - FRONT)).max(axis=1),
             "the two terms are not weighted yet.": -(ideal - FRONT).max(axis=1),
+            "look at your signs: each bracket is the ideal less the value, and a minus leads.": short.min(axis=1),
+            "both terms have the same weight. That of g is the rest of 1.": -weight * (ideal - FRONT).max(axis=1),
+            "the weights multiply the whole brackets, and not only the ideal.": -(mix * ideal - FRONT).max(axis=1),
         }
         got = numbers(chebyshev(FRONT, weight, ideal), (len(FRONT),), "one score for each row of `values`")
-        compare(got, -short.max(axis=1), known, "go through the formula from the inside: brackets, weights, maximum.")
+        compare(got, -short.max(axis=1), known, retrace("the brackets; the weights; the maximum; the sign."))
