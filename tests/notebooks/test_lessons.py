@@ -15,7 +15,7 @@ from companion import measures, networks, plain
 from companion.drawing import comparison
 
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
-NOT_NEEDED = {"00": ["pandas", "scipy"], "01": ["pandas", "scipy"], "06": []}  # any other does without pandas
+NOT_NEEDED = {"00": ["pandas", "scipy"], "01": ["scipy"], "06": []}  # any other does without pandas
 
 
 def code(number):
