@@ -27,9 +27,8 @@ BROWSER = Path(__file__).parent / "browser"
 KERNEL = "@jupyterlite/pyodide-kernel-extension"
 FROM_KERNEL = "../../../../"  # from the kernel's script, in extensions/KERNEL/static/, up to lite/
 LOCAL_LINK = re.compile(r"(?<![!\w])\[([^][]+)]\((?![a-z]+:|#)([^)\s]+)\)")
-# A browser takes about twice as long, and the two largest sizes are three quarters of notebook 06's work.
-ALL_SIZES = re.compile(r"^users = (\[.*]).*", re.MULTILINE)
-FEWER_SIZES = r"users = [4, 8, 16]  # the sizes in the table, cut down for a browser from \1"
+# A browser takes about twice as long, so the heaviest lessons start with fewer users: a parameter and its value there.
+SMALLER = {"04": ("size", 8), "06": ("users", [4, 8])}
 SETTINGS = {
     "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 1},  # seconds, so that edits survive a reload
     "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none", "codeCellConfig": {"lineWrap": True}},
@@ -94,11 +93,16 @@ def for_browser(path: Path) -> Any:
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
-            if "parameters" in cell.metadata.get("tags", []):
-                cell.source = ALL_SIZES.sub(FEWER_SIZES, cell.source)
+            if "parameters" in cell.metadata.get("tags", []) and path.name[:2] in SMALLER:
+                cell.source = _cut_down(cell.source, *SMALLER[path.name[:2]])
         else:
             cell.source = LOCAL_LINK.sub(_titled, cell.source)
     return notebook
+
+
+def _cut_down(source: str, name: str, value: object) -> str:
+    line = re.compile(rf"^{name} = (.*?)  # (.*)", re.MULTILINE)
+    return line.sub(rf"{name} = {value}  # \2, cut down for a browser from \1", source)
 
 
 def _titled(link: re.Match[str]) -> str:

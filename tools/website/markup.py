@@ -10,6 +10,8 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
+from . import folding
+
 
 class Renderer(IPythonRenderer):
     """Mathematics as MathML, which browsers draw by themselves; anchors as GitHub spells them."""
@@ -36,7 +38,10 @@ def code(source: str) -> str:
 def cell(node: Any) -> str:
     if node.cell_type == "markdown":
         return markdown(node.source)
-    return code(node.source) + "".join(map(shown, node.outputs))
+    source = code(node.source)
+    if label := folding.label(node):
+        source = f'<details class="code"><summary>{label}</summary>{source}</details>'
+    return source + "".join(map(shown, node.outputs))
 
 
 def shown(output: Any) -> str:

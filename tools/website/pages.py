@@ -1,4 +1,4 @@
-"""The committed notebooks, the docs and the figures as linked HTML pages that need no install, script or network."""
+"""The committed notebooks, the docs and the figures as linked HTML pages that need no install or network."""
 
 import html
 import re
@@ -10,10 +10,11 @@ from pygments.formatters import HtmlFormatter
 
 from .. import FIGURES, ROOT, gallery
 from ..arguments import all_notebooks
-from ..files import write
-from . import lite, markup
+from ..files import write_all
+from . import front, lite, markup
 
-HOME = ROOT / "README.md"
+FRONT = ROOT / "index.md"  # no such file: the place that the front page takes among the others
+README = ROOT / "README.md"
 GALLERY = FIGURES / gallery.NAME
 PAGE_LINK = re.compile(r'href="(?![a-z]+:)([^"#]*)\.(?:ipynb|md|py)(#[^"]*)?"')
 LOCAL_LINK = re.compile(r'(?:href|src)="(?![a-z]+:)([^"#]+)')
@@ -28,17 +29,16 @@ FORWARDS = {"gallery.html": "figures/README.html", "playground.html": f"{lite.FO
 def export(folder: Path) -> Path:
     """Write the pages with the checkout's own layout, so that relative links keep working. Returns the first page."""
     listed = [*all_notebooks(), *sorted(ROOT.glob("docs/*.md"))]
-    bodies, files = _gather([HOME, GALLERY, *listed, *FIGURES.rglob("*.*"), *ROOT.glob("examples/*.*")])
-    for path in files:
-        write(folder / path.relative_to(ROOT), path.read_bytes())
+    bodies, files = _gather([README, GALLERY, *listed, *FIGURES.rglob("*.*"), *ROOT.glob("examples/*.*")])
+    bodies[FRONT] = front.body()
     menu = {path: _title(path, bodies[path]) for path in listed}
-    for path, body in bodies.items():
-        write(folder / _name(path), _page(path, body, menu).encode())
-    write(folder / "index.html", (folder / _name(HOME)).read_bytes())
+    site = {folder / path.relative_to(ROOT): path.read_bytes() for path in files}
+    site |= {folder / _name(path): _page(path, body, menu).encode() for path, body in bodies.items()}
     for name, to in FORWARDS.items():
         forward = f'{HEAD}<meta http-equiv="refresh" content="0; url={to}"><a href="{to}">Opening the page.</a>\n'
-        write(folder / name, forward.encode())
-    return folder / "index.html"
+        site[folder / name] = forward.encode()
+    write_all(site)
+    return folder / _name(FRONT)
 
 
 def _gather(paths: list[Path]) -> tuple[dict[Path, str], set[Path]]:
@@ -93,17 +93,16 @@ def _navigation(here: Path, top: str, menu: dict[Path, str]) -> str:
     for label, suffix in (("Notebooks", ".ipynb"), ("Docs", ".md")):
         links = "".join(link(path) for path in menu if path.suffix == suffix)
         parts.append(f'<details name="menu"><summary>{label}</summary><ul>{links}</ul></details>')
+    parts.append(f'<a href="{top}{_name(README)}">About</a>')
     return f"<nav>{' '.join(parts)}</nav>"
 
 
 def _invitation(path: Path, top: str) -> str:
     """The links from a page to what runs in the browser."""
     links = {}
-    if path == HOME:
-        links["Run the notebooks in your browser"] = lite.address(lite.notebooks()[0])
     if path in lite.notebooks():
         links["Run this in your browser"] = lite.address(path)
-    if path == HOME or path.name == lite.PLAYGROUND:
+    if path.name == lite.PLAYGROUND:
         links["Open the playground"] = "playground.html"
     anchors = [f'<a href="{top}{html.escape(to)}">{label}</a>' for label, to in links.items()]
     return f'<p class="run">{" ".join(anchors)}</p>' if links else ""

@@ -79,8 +79,9 @@ def test_the_pages_show_everything_and_need_no_network(site, texts):
         assert ("Run this in your browser</a>" in text) == (notebook.name[:2] in LIVE)
         assert re.search(rf'{notebook.stem}.html">{notebook.name[:2]} \w+', texts[site / "index.html"])
     for path, text in texts.items():
-        assert not re.search(r'<script|src="https?:|<link[^>]*"https?:', text), path.name
-        prose = re.sub(r"<(pre|code|style)\b.*?</\1>", "", text, flags=re.DOTALL)
+        assert not re.search(r'src="https?:|<link[^>]*"https?:', text), path.name
+        assert ("<script" in text) == (path == site / "index.html")
+        prose = re.sub(r"<(pre|code|style|script)\b.*?</\1>", "", text, flags=re.DOTALL)
         assert not re.search(r"\$|\\[a-z]{2}", prose), f"raw LaTeX in {path.name}"
 
 
@@ -100,8 +101,9 @@ def test_on_a_phone_nothing_is_cut_off_and_a_figure_can_be_enlarged(site, texts)
             page.goto(path.as_uri())
             assert page.evaluate("document.documentElement.scrollWidth") <= 390, path.name
 
-        page.goto((site / "index.html").as_uri())  # only the tables of figures on other pages may scroll sideways
-        assert page.evaluate("[...document.querySelectorAll('table')].every(t => t.scrollWidth <= t.clientWidth)")
+        for name in ("index", "README", "notebooks/01_dominance_and_trust_regions"):  # elsewhere a table may scroll
+            page.goto((site / f"{name}.html").as_uri())
+            assert page.evaluate("[...document.querySelectorAll('table')].every(t => t.scrollWidth <= t.clientWidth)")
 
         page.goto((site / "figures/README.html").as_uri())
         figure = page.locator("img[src^=fig02]")
@@ -130,9 +132,10 @@ def test_a_notebook_runs_from_the_sites_wheel_without_moocore(path, tmp_path, mo
     assert notebook.cells[-1].outputs[0].text.startswith(str(tmp_path))
 
 
-def test_a_browser_gets_fewer_sizes_and_no_stored_output():
-    cells = lite.for_browser(lite.notebooks()[LIVE.index("06")]).cells
-    assert sum("\nusers = [4, 8, 16]  #" in cell.source for cell in cells) == 1
+@pytest.mark.parametrize(("number", "line"), [("04", "size = 8"), ("06", "users = [4, 8]")])
+def test_a_browser_gets_fewer_users_and_no_stored_output(number, line):
+    cells = lite.for_browser(lite.notebooks()[LIVE.index(number)]).cells
+    assert sum(f"\n{line}  #" in cell.source for cell in cells) == 1
     assert not any(cell.get("outputs") for cell in cells)
 
 
@@ -216,7 +219,7 @@ def test_serve_renews_a_site_and_keeps_its_python(distribution, tmp_path):
             assert gzip.decompress(body) == (lite.BROWSER / "page.js").read_bytes()
             assert get("/lite/paretolib.js", **{"If-None-Match": answer.headers["ETag"]})[0].status == 304
             assert get("/lite/pyodide/pyodide.asm.wasm")[0].headers["Content-Type"] == "application/wasm"
-            assert b"Run the notebooks in your browser" in get("/")[1]
+            assert b"Begin with lesson 00" in get("/")[1]
             assert get("/missing.html")[0].status == 404
         finally:
             process.send_signal(signal.SIGTERM)
