@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Array
+from ..running.points import spread
 from ..running.run import Points, Run, join
-from ..solvers.sampling import spread
 from . import geometry
 
 BATCH = 40  # the points that a move tries at once: enough to share among workers and to hide NumPy's overhead

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._checks import Array
 from ..front.dominance import volume
-from ..solvers.sampling import spread
+from ..running.points import spread
 
 Rows = NDArray[np.intp]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..solvers.sampling import spread
+from ..running.points import spread
 from .archive import Archive
 from .geometry import OUTSIDE, hypervolume
 

@@ -6,6 +6,7 @@ A run has three stages: a `surrogate` if the budget is small, an `opening` that 
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,7 @@ def adaptive_emrp(
     max_points: int = 100,
     patience: int | None = None,
     start: Any = None,
+    known: Any = None,
     catch: Errors = None,
     journal: File = None,
     workers: int | None = 1,
@@ -48,7 +50,8 @@ def adaptive_emrp(
     patience: the run has converged when this many evaluations add less than 0.01 % to the hypervolume; 10,000 by
         default, or 100 n if that is more. Set it to `max_evaluations` to spend the whole budget.
     start: one point (n,) or several (m, n) to evaluate first, in place of the centre of the box.
-    catch, journal, workers: as for `eorp`. No point is evaluated twice.
+    known: a DataFrame of earlier evaluations, which are learnt from, never repeated, and free.
+    catch, journal, workers, timeout: as for `eorp`. No point is evaluated twice.
     """
     run = Run(
         METHOD,
@@ -60,12 +63,14 @@ def adaptive_emrp(
         workers=workers,
         timeout=timeout,
         once=True,
+        known=known,
     )
     max_points = whole("max_points", max_points, least=2)
     patience = max(10_000, 100 * run.n) if patience is None else whole("patience", patience)
-    run.trim = lambda front: thinned(front, max_points)
     with np.errstate(all="ignore"):  # the moves divide by zero on purpose; the user's functions are not affected
-        return run.solve(stages(run, start, max_points, patience), history, callback, progress)
+        return run.solve(
+            stages(run, start, max_points, patience), history, callback, progress, partial(thinned, size=max_points)
+        )
 
 
 def stages(run: Run, start: Any, size: int, patience: int) -> Iterator[Points]:

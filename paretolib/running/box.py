@@ -11,6 +11,8 @@ from ..problem import Problem
 
 
 class Box:
+    """A problem's bounds and kinds of variable, and the map to the unit box and back."""
+
     def __init__(self, problem: Problem) -> None:
         index = np.arange(len(problem.lower))
         self.integer = np.isin(index, problem.integer)
@@ -38,7 +40,9 @@ class Box:
         if self.has_log or self.has_integers:
             x[:, self._log] = np.exp(x[:, self._log])
             x[:, self._whole] = np.rint(x[:, self._whole]) + 0.0
-            x = np.where(full == 0, self.lower, np.where(full == 1, self.upper, x.clip(self.lower, self.upper)))
+            x = x.clip(self.lower, self.upper)
+            x = np.where(full == 0, self.lower, x)  # exp(log(bound)) may miss the bound
+            x = np.where(full == 1, self.upper, x)
         elif self._overshoots:
             x = np.minimum(x, self.upper)
         if self._pinned and not self._pinned_firsts.isdisjoint(u[:, 0].tolist()):

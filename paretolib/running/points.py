@@ -15,8 +15,8 @@ from ..indicators import front_rows
 class Points:
     """Evaluated points, a row each. The run keeps these arrays too, so never write into them.
 
-    A point with no usable value has f = -inf and c = violation = inf. Until some point has had a value, the number of
-    constraints is unknown, and c has one column.
+    A failed point has f = -inf and violation = inf. Its c is inf too, except for the constraint values that the user's
+    functions gave all the same. Until some point has had a value, c may have the wrong number of columns.
     """
 
     u: Array  # (m, n), in the unit box
@@ -51,9 +51,24 @@ def join(groups: Iterable[Points]) -> Points:
     try:
         constraints = np.concatenate(c)
     except ValueError:  # some failed before the number of constraints was known
-        width = next((part.shape[1] for part in c if part.shape[1] != 1), 1)
-        constraints = np.concatenate([np.broadcast_to(part, (len(part), width)) for part in c])
+        usable = [part for part, violations in zip(c, violation, strict=True) if (violations < np.inf).any()]
+        width = usable[0].shape[1] if usable else max(part.shape[1] for part in c)
+        constraints = np.concatenate([fitted(part, width) for part in c])
     return Points(np.concatenate(u), np.concatenate(f), constraints, np.concatenate(violation))
+
+
+def fitted(c: Array, width: int) -> Array:
+    """`c` with `width` columns. If it has another number, each point's worst constraint stands in for all of them."""
+    if c.shape[1] == width:
+        return c
+    return c.max(axis=1, keepdims=True, initial=-np.inf).repeat(width, axis=1)
+
+
+def spread(values: Array) -> Array:
+    """The range of each column, or 1 for a constant one: something to divide by."""
+    columns = values.T.copy()  # NumPy is many times slower down the columns of a narrow array
+    span = columns.max(axis=1) - columns.min(axis=1)
+    return np.where(span > 0, span, 1.0)
 
 
 def evenly(f: Array, count: int) -> NDArray[np.intp]:

@@ -2,20 +2,35 @@
 
 import os
 import warnings
+from collections import Counter
 
 from ..result import Result
 
 SOLVERS_CALLER = 4  # frames up from a warning: here, `Run.solve`, the solver, and the user's line
 
 
-def warn(result: Result, failures: str, budget_is_spent: bool) -> None:
+def warn(result: Result, failures: Counter[str], budget_is_spent: bool) -> None:
     """Nothing is said if a feasible point was found and none failed."""
-    notes = [failures] if failures else []
+    notes = [_summary(failures)] if failures else []
     if result.status == "infeasible":
         spent = f"{result.evaluations:,} evaluations{', its whole budget' if budget_is_spent else ''}"
         notes.insert(0, f"found no feasible point in {spent} (least violation {result.least_violation:.3g})")
     if notes:
         warnings.warn(f"{result.method} {'; it '.join(notes)}", RuntimeWarning, stacklevel=SOLVERS_CALLER)
+
+
+def _summary(failures: Counter[str]) -> str:
+    """Count the failures by kind, which is what stands before the colon of a reason."""
+    counts: Counter[str] = Counter()
+    examples: dict[str, str] = {}
+    for reason, count in failures.items():
+        kind, _, message = reason.partition(":")
+        counts[kind] += count
+        examples.setdefault(kind, message.strip() and f" (the first said {message.strip()[:200]!r})")
+    kinds = [f"{kind} at {count} point{'s' * (count > 1)}{examples[kind]}" for kind, count in counts.most_common(5)]
+    if len(kinds) > 1:
+        return f"failed at {counts.total()} points and counted them as infeasible: {', '.join(kinds)}"
+    return f"got {kinds[0]} and counted them as infeasible"
 
 
 def attach(result: Result, error: BaseException, journal: str | os.PathLike[str] | None) -> None:

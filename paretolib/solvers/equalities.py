@@ -21,19 +21,24 @@ def onto_equalities(run: Run, points: Points, near: Points | None = None) -> Poi
     rows = np.flatnonzero(_is_off(run, points))
     if not len(rows):
         return points
-    moving, latest, groups, count = points[rows], np.arange(len(points)), [points], len(points)
+    moving = points[rows]
+    groups, count = [points], len(points)  # all that has been evaluated, and how many points that is
+    latest = np.arange(len(points))  # where each point's last usable position stands among those
     slopes = _slopes(run, moving) if near is None else _slopes(run, near).repeat(len(rows), axis=0)
     for _ in range(MOST_STEPS):
         moved = run.evaluate(moving.u + _newton_step(moving.u, _residuals(run, moving), slopes))
         step, usable = moved.u - moving.u, moved.violation < np.inf
-        latest[rows[usable]], count = count + np.flatnonzero(usable), count + len(moved)
+        latest[rows[usable]] = count + np.flatnonzero(usable)
         groups.append(moved)
+        count += len(moved)
         length = np.einsum("ij,ij->i", step, step)
-        surprise = _residuals(run, moved) - _residuals(run, moving) - np.einsum("ihj,ij->ih", slopes, step)
+        predicted = np.einsum("ihj,ij->ih", slopes, step)
+        error = _residuals(run, moved) - _residuals(run, moving) - predicted
         going = _is_off(run, moved) & (length > 0)
         if not going.any():
             break
-        slopes = slopes[going] + surprise[going, :, None] * (step[going] / length[going, None])[:, None, :]
+        direction = step[going] / length[going, None]
+        slopes = slopes[going] + error[going, :, None] * direction[:, None, :]  # Broyden's update
         rows, moving = rows[going], moved[going]
     return join(groups)[latest]
 

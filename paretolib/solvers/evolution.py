@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from .._checks import Array, whole
 from ..problem import Problem
 from ..result import Result
-from ..running.points import evenly
+from ..running.points import evenly, spread
 from ..running.run import Callback, Errors, File, Points, Run, join
-from .sampling import TrustRegion, feasible_front, highest, repaired, spread, trust_region
+from .sampling import TrustRegion, feasible_front, highest, repaired, trust_region
 
 
 def eorp(

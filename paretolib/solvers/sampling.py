@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._checks import Array, positive, whole
+from ..running.points import spread
 from ..running.run import Points, Run, join
 from .equalities import onto_equalities
 
@@ -27,23 +28,25 @@ class TrustRegion:
         steps = rng.standard_normal((count, n))
         lengths = self.radius * rng.random(count) ** (1 / n)
         steps *= (lengths / np.sqrt(np.einsum("ij,ij->i", steps, steps)))[:, None]
-        u = (
-            _with_whole_steps(self.run, centre, steps)
-            if self.run.box.has_integers
-            else np.add(steps, centre.u, out=steps)
-        )
+        if self.run.box.has_integers:
+            u = _with_whole_steps(self.run, centre, steps)
+        else:
+            u = np.add(steps, centre.u, out=steps)
         return onto_equalities(self.run, self.run.evaluate(u), near=centre)
 
     def improve(self, centre: Points, score: Score) -> Points:
         """The neighbour with the highest score if it beats `centre`, else `centre` itself."""
         winners, hopeless = [], True
         for count in self.run.batches(self.neighbours):
-            scores = score(neighbours := self.sample(centre, count))
-            winners.append(neighbours[row := scores.argmax()])
+            neighbours = self.sample(centre, count)
+            scores = score(neighbours)
+            row = scores.argmax()
+            winners.append(neighbours[row])
             hopeless = hopeless and scores[row] == -np.inf
         if hopeless:
             return centre
-        best = [centre, *winners][score(join([centre, *winners])).argmax()]
+        finalists = [centre, *winners]  # scored together, since a score may depend on the points' spread
+        best = finalists[score(join(finalists)).argmax()]
         return centre if best is centre or (best.u == centre.u).all() else best
 
 
@@ -79,8 +82,8 @@ def feasible_front(run: Run, wanted: int) -> Points:
     drawn = found = 0
     while found < wanted and drawn < limit and run.remaining and not run.exhausted:
         expected = (wanted - found) * (drawn + 1) // (found + 1)  # the draws still needed, at the rate so far
-        points = run.evaluate(run.rng.random((next(run.batches(min(expected, limit - drawn))), run.n)))
-        points = onto_equalities(run, points)
+        count = next(run.batches(min(expected, limit - drawn)))
+        points = onto_equalities(run, run.evaluate(run.rng.random((count, run.n))))
         feasible = points[np.flatnonzero(points.feasible)[: wanted - found]]
         drawn, found = drawn + len(points), found + len(feasible)
         front = join([front, feasible]).front()
@@ -110,7 +113,8 @@ def descend(run: Run, point: Points) -> Points:
     scale = spread(join([point, around[around.violation < np.inf]]).c)  # so that no constraint's unit matters
 
     def score(points: Points) -> Array:
-        return -np.linalg.norm(np.maximum(points.c, 0.0) / scale, axis=1)
+        distance = np.linalg.norm(np.maximum(points.c, 0.0) / scale, axis=1)
+        return np.where(points.violation < np.inf, -distance, -np.inf)
 
     for _ in range(500):
         if point.feasible[0] or region.radius < 1e-12 or not run.remaining:
@@ -119,10 +123,3 @@ def descend(run: Run, point: Points) -> Points:
         region = replace(region, radius=region.radius / 2 if moved is point else min(region.radius * 1.2, 1.0))
         point = moved
     return point
-
-
-def spread(values: Array) -> Array:
-    """The range of each column, or 1 for a constant one: something to divide by."""
-    columns = values.T.copy()  # NumPy is many times slower down the columns of a narrow array
-    span = columns.max(axis=1) - columns.min(axis=1)
-    return np.where(span > 0, span, 1.0)

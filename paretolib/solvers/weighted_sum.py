@@ -8,9 +8,10 @@ import numpy as np
 from .._checks import Array, positive, whole
 from ..problem import Problem
 from ..result import Result, Sweep
+from ..running.points import spread
 from ..running.run import Callback, Errors, File, Points, Run, join
 from .equalities import onto_equalities
-from .sampling import feasible_front, spread, trust_region
+from .sampling import feasible_front, trust_region
 
 INERTIA, PULL = 0.7298, 1.496  # the constriction coefficients of Clerc and Kennedy
 
@@ -149,10 +150,13 @@ class WeightedSum:
     """Algorithm 3. One iteration is one lambda, as in the paper's Table I."""
 
     def __init__(self, run: Run, optimiser: Optimiser, weights: int, penalty: float) -> None:
-        run.needs_two_objectives()
+        if (count := len(run.problem.names)) > 2:
+            others = "eorp, emrp or adaptive_emrp"
+            raise ValueError(f"{run.method} takes two objectives, but this problem has {count}; use {others}")
         self.run, self.optimiser, self.penalty = run, optimiser, penalty
         self.weights = np.linspace(0.0, 1.0, weights)
         self.answers: list[Points | None] = []
+        self.rationed = False  # whether some lambda was cut short, to stay within the budget
 
     def steps(self) -> Iterator[Points]:
         found = point = feasible_front(self.run, wanted=1)
@@ -175,14 +179,16 @@ class WeightedSum:
         allowed = self.run.evaluations + self.run.remaining / to_go
         for _ in self.optimiser(cost, start):
             if self.run.evaluations >= allowed:
-                self.run.rationed = True
+                self.rationed = True
                 break
         return cost.best
 
     def attach(self, result: Result) -> Result:
+        """Add each lambda's answer to the run's result."""
         x = np.full((len(self.answers), len(self.run.problem.lower)), np.nan)
         objectives = np.full((len(x), 2), np.nan)
         for row, answer in enumerate(self.answers):
             if answer:
                 x[row], objectives[row] = self.run.to_x(answer.u)[0], answer.f[0] * self.run.signs
-        return replace(result, sweep=Sweep(self.weights[: len(x)], x, objectives))
+        status = "budget" if self.rationed and result.status == "converged" else result.status
+        return replace(result, status=status, sweep=Sweep(self.weights[: len(x)], x, objectives))

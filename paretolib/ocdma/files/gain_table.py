@@ -9,15 +9,18 @@ from pathlib import Path
 import numpy as np
 
 from ..._checks import Array
+from ..._spreadsheet import Cell, is_number
 from ..labels import Names, matrix_order, plain
-from .numerals import Place, is_number, numbers
-from .tables import REMARKS, Cell, FileError, Rows, Table, as_name, cell_at, is_count, read_tables, split
+from .numerals import Place, numbers
+from .tables import REMARKS, FileError, Rows, Table, as_name, cell_at, is_count, read_tables, split
 
 COMMENT = re.compile(r"[#%]+(\s|$)")  # as `numpy.savetxt` begins each line of a header or footer
 
 
 @dataclass(frozen=True)
 class Users:
+    """Who the rows and columns of a gain matrix may stand for."""
+
     count: int
     names: Names  # empty if they have none
     aliases: Sequence[Names]  # other ways to call them

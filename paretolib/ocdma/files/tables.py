@@ -1,6 +1,5 @@
 """From a file's bytes to rows of cells, however the table was saved."""
 
-import codecs
 import csv
 import io
 import re
@@ -13,6 +12,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from ..._spreadsheet import GUESSED_ENCODING, Cell, encoding_of
 from ..network import MAX_USERS
 
 MAX_TABLE_BYTES = 30_000_000  # as stored
@@ -21,16 +21,9 @@ MAX_CELLS = 1_100_000  # empty ones included; enough for the gain matrix of 1,00
 MAX_ROWS = 2**20  # empty ones included, as in Excel
 MAX_TITLE_ROWS = 200
 
-# UTF-32 comes first, as one of its marks begins with one of UTF-16's.
-BYTE_ORDER_MARKS = {
-    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
-    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
-    "utf-8": (codecs.BOM_UTF8,),
-}
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 REMARKS = ("note", "comment")  # how the heading of a column that is not read begins
 
-Cell = str | float  # a workbook knows which cells are numbers; in a text file all are text
 Rows = dict[int, list[Cell]]
 
 
@@ -45,6 +38,8 @@ class FileError(ValueError):
 
 @dataclass(frozen=True)
 class Table:
+    """The cells of one text file or one sheet."""
+
     source: str  # the file and the sheet, for messages
     rows: Rows  # by row number, from 1; no empty row, and no empty cell at a row's end
     delimiter: str | None = None
@@ -105,22 +100,20 @@ def is_count(cells: list[Cell]) -> bool:
 
 def _decode(path: Path, data: bytes, encoding: str | None) -> tuple[str, bool]:
     """The text, and whether its encoding is a guess."""
-    known = next((name for name, marks in BYTE_ORDER_MARKS.items() if data.startswith(marks)), encoding)
-    if known is None and data[:200].count(0) > len(data[:200]) / 5:  # UTF-16 has a zero beside each ASCII character
-        known = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    for name in [known] if known else ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(name)
-        except UnicodeDecodeError:
-            continue
-        except LookupError:
-            raise ValueError(f"encoding must be the name of a codec, such as 'cp1250', got {name!r}") from None
-        if "\0" in text:
-            row = text.count("\n", 0, text.index("\0")) + 1
-            raise FileError.at(path, "a NUL character: the file is damaged, or is neither text nor .xlsx", row)
-        return text, not known and name == "cp1252"
-    tried = known or "UTF-8 or Windows-1252"
-    raise FileError.at(path, f"not a table in {tried} text; save it as UTF-8, or name its code page: encoding='cp932'")
+    name = encoding_of(data, encoding)
+    guessed = encoding is None and name == GUESSED_ENCODING
+    try:
+        text = data.decode(name)
+    except UnicodeDecodeError:
+        remedy = "save it as UTF-8, or name its code page: encoding='cp932'"
+        tried = "UTF-8 or Windows-1252" if guessed else name
+        raise FileError.at(path, f"not a table in {tried} text; {remedy}") from None
+    except LookupError:
+        raise ValueError(f"encoding must be the name of a codec, such as 'cp1250', got {name!r}") from None
+    if "\0" in text:
+        row = text.count("\n", 0, text.index("\0")) + 1
+        raise FileError.at(path, "a NUL character: the file is damaged, or is neither text nor .xlsx", row)
+    return text, guessed
 
 
 def _records(path: Path, text: str, delimiter: str) -> Iterator[list[str]]:

@@ -8,9 +8,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..._spreadsheet import Cell, is_number
 from ..network import MAX_USERS, PER_USER, range_problem
-from .numerals import is_number, numbers
-from .tables import REMARKS, Cell, FileError, Rows, Table, as_name, cell_at, is_count, read_tables, split
+from .numerals import numbers
+from .tables import REMARKS, FileError, Rows, Table, as_name, cell_at, is_count, read_tables, split
 
 REQUIRED = ("tx_km", "rx_km", "class")
 COLUMNS = {name.replace("_", ""): name for name in (*REQUIRED, "user", *PER_USER)}

@@ -9,14 +9,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
-import numpy as np
-
 from ..._checks import Array
 from ...problem import Problem
-from ...problem.answers import NOT_FINITE, Answer, Widths, agreed
+from ...problem.answers import NOT_FINITE, Answer, Widths
 from .layout import FORMAT, LONGEST_MESSAGE, Dialect, header, one_line
 from .lock import lock, release
-from .reading import Rows, read
+from .reading import Contents, read
 
 # A row survives a killed process as soon as it is written. To survive a power cut it needs a sync, which is slow.
 SECONDS_BETWEEN_SYNCS = 1.0
@@ -27,8 +25,7 @@ class Journal:
 
     def __init__(self, path: str | os.PathLike[str], problem: Problem) -> None:
         self.path, self.problem = Path(path).expanduser().absolute(), problem  # a simulator may change folder
-        self.seed = 0
-        self.widths: Widths | None = None
+        self._columns: Widths = (0, 0)  # how many the header has for constraints and for equalities
         self._dialect, self._length = Dialect(), 0
         self._torn = False  # whether part of a row may follow the last line end
         self._synced = -math.inf
@@ -37,6 +34,13 @@ class Journal:
 
     def __enter__(self) -> Self:
         self._open()
+        try:
+            contents = self._read()
+        except BaseException:
+            release(self._file)
+            raise
+        self.rows = contents.rows  # as they were at the start
+        self.last_seed = contents.seeds[-1] if contents.seeds else None
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -55,32 +59,25 @@ class Journal:
         release(self._file)
         self._open()
 
-    def read(self) -> Rows:
+    def _read(self) -> Contents:
         self._file.seek(0)
         try:
             contents = read(self._file.readall(), self.problem)
         except ValueError as error:
             raise ValueError(f"journal {self.path} was left as it is, because {error}") from None
-        self.widths, self._dialect, self._length, self._torn = contents.widths, contents.dialect, contents.length, True
-        self._count, self._left_as = len(contents.rows.x), self._state()
-        return contents.rows
+        self._columns, self._dialect, self._length = contents.columns, contents.dialect, contents.length
+        self._count, self._torn, self._left_as = len(contents.seeds), True, self._state()
+        return contents
 
-    def write(self, x: Array, answer: Answer) -> Widths | None:
-        """Add `answer`, which is for the first rows of `x`. Returns the numbers of constraints and equalities."""
+    def write(self, x: Array, answer: Answer, widths: Widths | None, seed: int) -> None:
+        """Add `answer`, which is for the first rows of `x`. `widths` are None while no point has told them."""
         if self._state() != self._left_as:
             self._follow_a_change()
-        try:
-            widths = agreed(self.widths, answer)
-        except ValueError as error:
-            raise ValueError(f"journal {self.path} has columns that do not fit the new values: {error}") from None
         earlier = []
-        if not self._length or (widths != self.widths and widths != (0, 0)):
-            earlier = [header(self.problem, widths), *self._failed_rows(widths)]
-            self._dialect, self._length, self._torn = Dialect(), 0, True
-        self.widths = widths
-        self._put(self._dialect.encode(earlier + self._cells(x, answer, widths, self.seed)))
+        if not self._length or widths not in (None, self._columns):
+            earlier = self._begin_anew(widths or self._columns)
+        self._put(self._dialect.encode(earlier + self._cells(x, answer, seed)))
         self._count, self._left_as = self._count + answer.count, self._state()
-        return widths
 
     def _state(self) -> tuple[int, int] | None:
         """Which file the path leads to, and its size."""
@@ -92,32 +89,31 @@ class Journal:
 
     def _follow_a_change(self) -> None:
         """Another program has saved over the file or removed it. Go on in what is there now."""
-        count, widths = self._count, self.widths
+        count = self._count
         self._reopen()
-        self.read()
-        if not self._length:
-            self.widths = widths
+        self._read()
         if self._count < count:
             lost = f"{count - self._count:,} of its {count:,} rows are gone from it, though this run still has them"
             warnings.warn(f"journal {self.path} was changed by another program: {lost}", RuntimeWarning, stacklevel=1)
 
-    def _failed_rows(self, widths: Widths | None) -> list[list[str]]:
-        """The rows so far, all failed, again: only now is it known how many columns they need."""
-        if not self._length:
-            return []
-        old, blank = self.read(), np.full(len(self.problem.names), np.nan)
-        answers = [Answer(blank, blank[:0], blank[:0], reason) for reason in old.failures.values()]
-        self._dialect = Dialect()
-        return [self._cells(old.x[row:], answer, widths, old.seeds[row])[0] for row, answer in enumerate(answers)]
+    def _begin_anew(self, columns: Widths) -> list[list[str]]:
+        """The header, and again the rows so far. These have all failed, before it was known what columns they need."""
+        old = self._read()
+        x, answer, failures = old.rows.x, old.rows.answer, old.rows.failures
+        if len(failures) < len(x):
+            raise ValueError(f"journal {self.path} has columns that do not fit the new values")
+        self._columns, self._dialect, self._length = columns, Dialect(), 0
+        rows = [header(self.problem, columns)]
+        for row, reason in failures.items():
+            failed = Answer(answer.objectives[row], answer.constraints[row], answer.equalities[row], reason)
+            rows += self._cells(x[row:], failed, old.seeds[row])
+        return rows
 
-    def _cells(self, x: Array, answer: Answer, widths: Widths | None, seed: int | None) -> list[list[str]]:
+    def _cells(self, x: Array, answer: Answer, seed: int | None) -> list[list[str]]:
         parts = [answer.objectives.tolist(), answer.constraints.tolist(), answer.equalities.tolist()]
         f, g, h = parts if answer.objectives.ndim > 1 else ([part] for part in parts)
-        functions = (self.problem.constraints, self.problem.equalities)
-        g_columns, h_columns = (
-            0 if function is None else max(width, 1)
-            for function, width in zip(functions, widths or (0, 0), strict=True)
-        )
+        g_columns = 0 if self.problem.constraints is None else max(self._columns[0], 1)
+        h_columns = 0 if self.problem.equalities is None else max(self._columns[1], 1)
         rows = []
         for point, objectives, constraints, equalities in zip(x[: len(f)].tolist(), f, g, h, strict=True):
             usable = all(map(math.isfinite, objectives + constraints + equalities))

@@ -1,40 +1,33 @@
 """From a journal's cells to a problem's points and values. What does not fit the problem is refused."""
 
-import csv
 import math
 import re
-import unicodedata
 from array import array
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import zip_longest
 
 import numpy as np
 
 from ..._checks import Array
+from ..._labels import tidy
+from ..._spreadsheet import OTHER_MARK, decimal_mark, number_in
 from ...problem import Problem
-from ...problem.answers import Widths
+from ...problem.answers import Answer, Widths
 from ...problem.simulation import PARTS
+from ...table import Rows
+from .cells import Cells
 from .layout import FORMAT, LAST_COLUMNS, Dialect, header
-from .table import Table
-
-
-@dataclass(frozen=True)
-class Rows:
-    """A row for each evaluation. A failed one has NaN for its values, and its reason in `failures`."""
-
-    x: Array
-    objectives: Array
-    constraints: Array
-    equalities: Array
-    failures: dict[int, str] = field(default_factory=dict)
-    seeds: list[int | None] = field(default_factory=list)  # of the run that wrote each row
 
 
 @dataclass(frozen=True)
 class Contents:
+    """What a journal's file holds, and how it is written."""
+
     rows: Rows
-    widths: Widths | None  # None until a row has values
+    seeds: list[int | None]  # of the run that wrote each row
+    columns: Widths  # how many the header has for constraints and for equalities
     dialect: Dialect
     length: int  # in bytes, up to the last line end; 0 if there is no header yet
 
@@ -42,63 +35,64 @@ class Contents:
 def read(data: bytes, problem: Problem) -> Contents:
     n, k = len(problem.lower), len(problem.names)
     if _is_a_torn_header(data, problem):
-        x, f, g, h = (np.empty((0, width)) for width in (n, k, 1, 0))
-        return Contents(Rows(x, f, g, h), None, Dialect(), 0)
-    table = Table(data)
-    names, numbers = table.names, _Numbers()
-    widths = _check_header(names, problem, table.dialect.encoding)
+        return Contents(_rows(np.empty((0, n + k)), {}, n, k, 0), [], (0, 0), Dialect(), 0)
+    cells = Cells(data)
+    names = cells.names
+    columns = _check_header(names, problem, cells.dialect.encoding)
     # A column under a function's own name is empty.
-    valued = [i for i, name in enumerate(header(problem, widths)[:-3]) if i < n + k or name not in PARTS]
-    cells, failures, seeds = array("d"), {}, list[int | None]()
-    try:
-        for row in table.rows():
+    valued = [i for i, name in enumerate(header(problem, columns)[:-3]) if i < n + k or name not in PARTS]
+    mark = _decimal_mark(cells, valued)
+    values, failures, seeds = array("d"), {}, list[int | None]()
+    for line, row in cells.rows():
+        try:
             if len(row) < len(names) or row[-1] != str(FORMAT):
                 _check_format(row, len(names))
             if failure := row[-3].strip():
                 failures[len(seeds)] = failure
-            cells.extend(numbers.read([row[i] for i in (valued[:n] if failure else valued)], names))
-            cells.extend([np.nan] * (len(valued) - n) * bool(failure))
-            seeds.append(_seed(row[-2]))
-    except (ValueError, csv.Error) as error:
-        raise ValueError(f"line {table.line}: {error}") from None
-    x, f, g, h = np.split(np.array(cells).reshape(-1, len(valued)), np.cumsum([n, k, widths[0]]), axis=1)
-    known = any(widths) or len(failures) < len(x)
-    if not known and (problem.constraints is not None or problem.equalities is not None):
-        g = np.full((len(x), 1), np.nan)
-    dialect = replace(table.dialect, decimal=numbers.decimal or ".")
-    return Contents(Rows(x, f, g, h, failures, seeds), widths if known else None, dialect, table.length)
+                values.extend(_numbers(row[:n], names, mark) + [math.nan] * k)
+                values.extend([_number_or_nan(row[i], mark) for i in valued[n + k :]])
+            else:
+                values.extend(_numbers([row[i] for i in valued], names, mark))
+        except ValueError as error:
+            raise ValueError(f"line {line}: {error}") from None
+        seeds.append(_seed(row[-2]))
+    rows = _rows(np.array(values).reshape(-1, len(valued)), failures, n, k, columns[0])
+    return Contents(rows, seeds, columns, replace(cells.dialect, decimal=mark), cells.length)
 
 
-class _Numbers:
-    """Reads numbers with a decimal point or a decimal comma; but with both in one file, 1,234 could be either."""
-
-    def __init__(self) -> None:
-        self.decimal = ""
-
-    def read(self, cells: list[str], names: list[str]) -> list[float]:
-        joined = "".join(cells)
-        for mark in ".,":
-            if mark in joined and mark != self.decimal:
-                if self.decimal:
-                    cell = next(cell for cell in cells if mark in cell)
-                    raise ValueError(f"{cell!r} has {mark!r} where others have {self.decimal!r}; save plain numbers")
-                self.decimal = mark
-        try:
-            values = list(map(float, [cell.replace(",", ".") for cell in cells] if self.decimal == "," else cells))
-            if math.isfinite(sum(values)):
-                return values
-        except ValueError:
-            pass
-        return [_number(cell, name) for cell, name in zip(cells, names, strict=False)]
+def _rows(values: Array, failures: dict[int, str], n: int, k: int, constraints: int) -> Rows:
+    x, f, g, h = np.split(values, np.cumsum([n, k, constraints]), axis=1)
+    return Rows(x, Answer(f, g, h), failures, pending=x[:0])
 
 
-def _number(cell: str, name: str) -> float:
-    try:
-        if math.isfinite(value := float(cell.replace(",", ".").replace("−", "-"))):
-            return value
-    except ValueError:
-        pass
-    raise ValueError(f"expected a finite number under {name!r}, found {cell!r}")
+def _decimal_mark(cells: Cells, valued: list[int]) -> str:
+    """We write commas between cells and points within them. In any other style, 1,200 and 1.200 are in doubt."""
+    numbers = ((line, row[i]) for line, row in cells.rows() for i in valued if i < len(row))
+    mark, doubt = decimal_mark(numbers, usual="." if cells.dialect.delimiter == "," else None)
+    if doubt:
+        raise ValueError(f"line {doubt[0]}: {doubt[1]}; save plain numbers, with no mark between thousands")
+    return mark
+
+
+def _numbers(cells: list[str], names: list[str], mark: str) -> list[float]:
+    other = OTHER_MARK[mark]
+    if other in "".join(cells):
+        cell = next(cell for cell in cells if other in cell)
+        raise ValueError(f"{cell!r} has {other!r} where others have {mark!r}; save plain numbers")
+    with suppress(ValueError):  # the quick way, for numbers as we write them
+        values = list(map(float, cells))
+        if math.isfinite(sum(values)):
+            return values
+    values = [_number_or_nan(cell, mark) for cell in cells]
+    for cell, name, value in zip(cells, names, values, strict=False):
+        if not math.isfinite(value):
+            raise ValueError(f"expected a finite number under {name!r}, found {cell!r}")
+    return values
+
+
+def _number_or_nan(cell: str, mark: str) -> float:
+    value = number_in(cell, mark)
+    return math.nan if value is None else value
 
 
 @lru_cache(maxsize=1)
@@ -118,13 +112,13 @@ def _is_a_torn_header(data: bytes, problem: Problem) -> bool:
 
 
 def _check_header(names: list[str], problem: Problem, encoding: str) -> Widths:
-    rest = [_tidy(name).casefold() for name in names[len(problem.lower) + len(problem.names) :]]
+    rest = [tidy(name).casefold() for name in names[len(problem.lower) + len(problem.names) :]]
     constraints, equalities = (sum(name.startswith(kind) for name in rest) for kind in ("constraint ", "equality "))
     expected = header(problem, (constraints, equalities))
     # Case counts only where it tells two columns apart, as with diameters d and D.
     fold = str.casefold if len(set(map(str.casefold, expected))) == len(set(expected)) else str
     for column, (found, wanted) in enumerate(zip_longest(names, expected, fillvalue=""), start=1):
-        if fold(_tidy(found)) not in map(fold, _spellings(wanted, encoding)):
+        if fold(tidy(found)) not in map(fold, _spellings(wanted, encoding)):
             raise ValueError(
                 f"its columns do not fit this problem: column {column} is {found!r}, where {wanted!r} belongs"
             )
@@ -136,17 +130,12 @@ def _spellings(name: str, encoding: str) -> set[str]:
     garbled = [name.encode("utf-8").decode("cp1252", errors="replace")]
     pages = ("cp1252", "cp1250", "cp1251", "cp1253", "mac_roman", "cp850")
     garbled += [name.encode(page, errors="replace").decode(encoding, errors="replace") for page in pages]
-    return {_tidy(spelling) for spelling in (name, *garbled)}
+    return {tidy(spelling) for spelling in (name, *garbled)}
 
 
 def _check_format(row: list[str], columns: int) -> None:
     if len(row) < columns:
         raise ValueError(f"expected {columns} cells, found {len(row)}")
-    version = _number(row[columns - 1], LAST_COLUMNS[-1])
+    (version,) = _numbers([row[-1].replace(",", ".")], [LAST_COLUMNS[-1]], ".")
     if version != FORMAT:
         raise ValueError(f"the row is in journal format {version:g}, and this paretolib reads format {FORMAT} only")
-
-
-def _tidy(name: str) -> str:
-    """A spreadsheet may drop the apostrophe that marks a name as text."""
-    return unicodedata.normalize("NFC", " ".join(name.split())).removeprefix("'")

@@ -28,7 +28,7 @@ NUMBERS = st.floats(allow_nan=False, allow_infinity=False)
 
 
 def numbers(rows):
-    return np.hstack([rows.x, rows.objectives, rows.constraints, rows.equalities])
+    return np.hstack([rows.x, rows.answer.values])
 
 
 WHOLE = read(SAMPLE, PANEL).rows
@@ -49,11 +49,12 @@ def test_any_numbers_names_and_messages_come_back(tmp_path_factory, answers, fir
     names = {"names": [f"{first}1", f"{second}2"], "variable_names": [f"{second}3"]}
     problem = pl.Problem(sum, [0], [1], maximize=True, constraints=sum, equalities=sum, **names)
     written = [[0.5, *[np.nan] * 5] if isinstance(answer, str) else answer for answer in answers]
+    widths = None
     with Journal(path, problem) as journal:
-        journal.read()
         for answer, row in zip(answers, np.array(written), strict=True):
             reply = failed((), 2, answer) if isinstance(answer, str) else Answer(row[1:3], row[3:5], row[5:])
-            journal.write(row[None, :1], reply)
+            widths = widths if isinstance(answer, str) else (2, 1)
+            journal.write(row[None, :1], reply, widths, 1)
     rows = read(path.read_bytes(), problem).rows
     assert list(rows.failures) == [row for row, answer in enumerate(answers) if isinstance(answer, str)]
     assert np.array_equal(numbers(rows), np.array(written)[:, : numbers(rows).shape[1]], equal_nan=True)
@@ -65,8 +66,7 @@ def test_any_numbers_names_and_messages_come_back(tmp_path_factory, answers, fir
 @pytest.mark.parametrize("message", ["=HYPERLINK(1)", " ", "\n", "\udc80"])
 def test_a_message_stays_text_and_still_marks_the_failure(tmp_path, message):
     with Journal(tmp_path / "run.csv", PANEL) as journal:
-        journal.read()
-        journal.write(np.ones((1, 2)), failed((), 2, message))
+        journal.write(np.ones((1, 2)), failed((), 2, message), None, 1)
     (reason,) = read((tmp_path / "run.csv").read_bytes(), PANEL).rows.failures.values()
     assert reason[0] not in "=+-@"
 
@@ -101,8 +101,9 @@ def test_every_dialect_is_read_and_added_to(
     path = tmp_path_factory.mktemp("journal") / "run.csv"
     path.write_bytes(saved := text.getvalue().encode(encoding))
     with Journal(path, PANEL) as journal:
-        assert journal.read().failures == WHOLE.failures
-        journal.write(WHOLE.x, Answer(WHOLE.objectives[0], WHOLE.constraints[0], WHOLE.equalities[0]))
+        assert journal.rows.failures == WHOLE.failures
+        first = Answer(*np.split(WHOLE.answer.values[0], [2, 4]))
+        journal.write(WHOLE.x, first, first.widths, 1)
     assert path.read_bytes().startswith(saved)
     assert np.array_equal(numbers(read(path.read_bytes(), PANEL).rows), numbers(WHOLE)[[*range(16), 0]], equal_nan=True)
 
@@ -135,7 +136,7 @@ def test_a_fault_is_refused_with_its_place(old, new, message):
 
 @pytest.mark.parametrize(("cell", "seed"), [(b"12.0", 12), (b"1.23E+11", None), (b"", None)])
 def test_a_seed_is_whole_or_unknown(cell, seed):
-    assert read(SAMPLE.replace(b",1,1\n", b"," + cell + b",1\n"), PANEL).rows.seeds == [seed] * 16
+    assert read(SAMPLE.replace(b",1,1\n", b"," + cell + b",1\n"), PANEL).seeds == [seed] * 16
 
 
 @given(st.integers(0, 99), st.integers(7, 15))
