@@ -11,7 +11,7 @@ import paretolib as pl
 from paretolib.front import dominance
 
 ROWS = (10_000, 100_000, 1_000_000)
-LONGEST = 60.0  # a table is skipped if quadratic growth would take it past this many seconds
+LONGEST = 200.0  # a table is skipped if quadratic growth would take it past this many seconds
 
 
 def seconds(rows: int, objectives: int, all_on_the_front: bool) -> float:

@@ -14,6 +14,7 @@ from ..result import Result
 from .network import Network
 
 MARGIN = 1e-8  # the QoS constraints are tightened by this fraction, so that rounding cannot break them
+NEARLY_OFF = 1.0  # in bit/s/Hz: a user who asks for less may as good as be switched off
 
 
 def reference_front(network: Network, *, points: int = 200, starts: int = 3) -> Result:
@@ -21,30 +22,30 @@ def reference_front(network: Network, *, points: int = 200, starts: int = 3) -> 
 
     If SE is proved concave on this network, the front is global and the result's `method` is "true front (proved)".
     Otherwise it is "best front found": the two ends and every tenth point are solved again from `starts` random
-    allocations, and a better answer carries on to the points after it.
+    allocations, and a better answer carries on to the points after it. If users may be switched off, each user alone
+    is a start too.
     """
     points, starts = whole("points", points, least=2), whole("starts", starts, least=0)
     started, problem, concave = time.perf_counter(), network.problem(), proved_concave(network)
     search, rng = Search(network), np.random.default_rng(0)
+    lone = [] if concave else _each_user_alone(network)
 
-    def solve(start: Array, restart: bool, total_w: float | None = None, energy: bool = False) -> Array:
-        others = rng.uniform(network.p_min_w, network.p_max_w, (starts * (restart and not concave), len(network)))
-        found = [search.maximise(p, total_w, energy) for p in (start, *others)]
-        served = [p for p in found if (problem.evaluate(p[None])[1] <= 0).all()]
-        if not served:
-            raise RuntimeError("SLSQP found no powers that serve every user; this network is barely servable")
-        return max(served, key=network.energy_efficiency if energy else network.spectral_efficiency)
+    def restarts() -> list[Array]:
+        return [*rng.uniform(network.p_min_w, network.p_max_w, (0 if concave else starts, len(network))), *lone]
 
-    last = solve(network.p_max_w, restart=True)
-    powers = [solve(last, restart=True, energy=True)]
+    last = search.best_of([network.p_max_w, *restarts(), *(_with_partners(network, p) for p in lone)])
+    powers = [search.best_of([last, *restarts()], energy=True)]
     if last.sum() - powers[0].sum() < 1e-6 * last.sum():  # no trade-off: one allocation is best at both
         powers, totals = [], np.empty(0)
     else:
         totals = np.linspace(powers[0].sum(), last.sum(), points)[1:-1]
     for i, total_w in enumerate(totals):
         ahead = 2 * powers[-1] - powers[-2] if i else powers[-1]
-        powers.append(solve(ahead, restart=i % 10 == 0, total_w=total_w))
+        powers.append(search.best_of([ahead, *(restarts() if i % 10 == 0 else [])], total_w))
     x = np.array([*powers, last])
+    if lone:  # the best choice of users changes along the front, so carry the better answers back as well
+        for i in range(len(totals), 0, -1):
+            x[i] = search.best_of([x[i], x[i + 1]], totals[i - 1])
     objectives, _ = problem.evaluate(x)
     rows = front_rows(objectives)
     return Result(
@@ -60,6 +61,27 @@ def reference_front(network: Network, *, points: int = 200, starts: int = 3) -> 
         seconds=time.perf_counter() - started,
         seed=None,
     )
+
+
+def _each_user_alone(network: Network) -> list[Array]:
+    """Allocations with one user at full power, and the rest at their least; none if no user may be switched off.
+
+    Under strong interference the best SE switches most users off, and few random starts lead there.
+    """
+    least_bits = np.log2(1 + network._theta * network._needed_sinr)
+    if least_bits.min() >= NEARLY_OFF:
+        return []
+    return list(np.where(np.eye(len(network), dtype=bool), network.p_max_w, network.least_powers()))
+
+
+def _with_partners(network: Network, p: Array) -> Array:
+    """`p` with more users at full power, adding the best one each time for as long as that raises SE."""
+    while True:
+        trials = np.where(np.eye(len(p), dtype=bool), network.p_max_w, p)
+        best = trials[network.spectral_efficiency(trials).argmax()]
+        if network.spectral_efficiency(best) <= network.spectral_efficiency(p):
+            return p
+        p = best
 
 
 def proved_concave(network: Network) -> bool:
@@ -91,8 +113,8 @@ class Search:
     stalled: bool = False  # whether SLSQP ever gave up, which voids the proof
 
     def __post_init__(self) -> None:
-        coupling, self.floor = self.network._linear_qos()
-        self.qos = np.eye(len(coupling)) * (1 - MARGIN) - coupling
+        self.coupling, self.floor = self.network._linear_qos()
+        self.qos = np.eye(len(self.floor)) * (1 - MARGIN) - self.coupling
         self.least = self.network.least_powers()
         self.weights = self.network.bandwidth_hz / self.network.bandwidth_hz.mean()
 
@@ -105,8 +127,24 @@ class Search:
         harm = network._coupling @ (self.weights / disturbance - self.weights / received)
         return self.weights @ np.log(received / disturbance), self.weights * network._theta / received - harm
 
-    def maximise(self, start: Array, total_w: float | None, energy: bool) -> Array:
-        """The best SE (or EE, if `energy`) near `start`, at a total power of `total_w` if that is given."""
+    def best_of(self, starts: list[Array], total_w: float | None = None, energy: bool = False) -> Array:
+        """The best SE (or EE, if `energy`) near any of `starts`, at a total power of `total_w` if that is given."""
+        found = [self._served(self._maximise(start, total_w, energy)) for start in starts]
+        served = [p for p in found if p is not None]
+        if not served:
+            raise RuntimeError("SLSQP found no powers that serve every user; this network is barely servable")
+        return max(served, key=self.network.energy_efficiency if energy else self.network.spectral_efficiency)
+
+    def _served(self, p: Array) -> Array | None:
+        """`p`, with the users whom SLSQP left a little short raised to what they need; None if that does not help."""
+        for _ in range(20):
+            if (self.network._objectives_and_constraints(p[None])[1] <= 0).all():
+                return p
+            needed = (self.coupling @ p + self.floor) * (1 + MARGIN)
+            p = np.clip(needed, p, self.network.p_max_w)
+        return None
+
+    def _maximise(self, start: Array, total_w: float | None, energy: bool) -> Array:
         for _ in range(4):
             start, success = self._slsqp(start, total_w, energy)
             if success:
@@ -119,7 +157,9 @@ class Search:
 
         network = self.network
         # The variables are multiples of the start, in which each rate bends about equally: SLSQP's first guess.
-        unit = np.clip(start, self.least, network.p_max_w)
+        # A rate hardly bends below the power that matches the noise, so that is the unit of a user who is off.
+        start = np.clip(start, self.least, network.p_max_w)
+        unit = np.clip(network._noise / network._theta, start, network.p_max_w)
         consumed = network._consumed_w(unit)
 
         def loss(v: Array) -> tuple[float, Array]:
@@ -136,6 +176,6 @@ class Search:
         bounds = np.column_stack([network.p_min_w, network.p_max_w]) / unit[:, None]
         options = {"ftol": 1e-10, "maxiter": 500}
         found = minimize(
-            loss, unit / unit, jac=True, method="SLSQP", bounds=bounds, constraints=constraints, options=options
+            loss, start / unit, jac=True, method="SLSQP", bounds=bounds, constraints=constraints, options=options
         )
         return np.clip(found.x * unit, network.p_min_w, network.p_max_w), found.success

@@ -1,9 +1,11 @@
+import itertools
+
 import numpy as np
 import pytest
 from scipy.optimize import linprog
 
 import paretolib as pl
-from paretolib.ocdma import UnservableError, crowded_network, paper_network, reference_front
+from paretolib.ocdma import Network, UnservableError, crowded_network, paper_network, reference_front
 from paretolib.ocdma.reference import Search, proved_concave, se_hessian
 from paretolib.ocdma.star import OVERRIDES
 
@@ -107,3 +109,35 @@ def test_a_seed_draws_a_repeatable_layout():
     first, again, other = (paper_network(8, seed=seed).gain for seed in (1, 1, 2))
     assert np.array_equal(first, again)
     assert not np.array_equal(first, other)
+
+
+def jammed_network(users, seed, sinr_target_db=-200):
+    """Every user disturbs the others as strongly as it is heard itself. Theta is 1, and p_min is 0."""
+    gain = np.random.default_rng(seed).exponential(size=(users, users))
+    ones = dict.fromkeys(
+        ["code_length", "bandwidth_hz", "p_max_w", "chip_rate_hz", "inefficiency", "circuit_power_w"], 1
+    )
+    demands = {"ber": np.exp(-1.5) / 5, "sinr_target_db": sinr_target_db, "min_rate_bps": 0}
+    return Network(gain=gain, noise_w=0.01, p_min_w=0, **ones, **demands)
+
+
+@pytest.mark.parametrize("users", [4, 8, 16])
+@pytest.mark.parametrize("seed", range(4))
+def test_under_strong_interference_no_choice_of_users_beats_the_best_se(users, seed):
+    network = jammed_network(users, seed)
+    on_or_off = np.array(list(itertools.product([0.0, 1.0], repeat=users)))
+    best_se = reference_front(network, points=2).objectives[-1, 0]
+    assert best_se >= network.spectral_efficiency(on_or_off).max() * (1 - 1e-6)
+
+
+@pytest.mark.parametrize("sinr_target_db", [-200, -20])
+@pytest.mark.parametrize("seed", range(3))
+def test_under_strong_interference_no_point_of_a_grid_beats_the_front(seed, sinr_target_db):
+    network = jammed_network(3, seed, sinr_target_db)
+    front, problem = reference_front(network, points=30), network.problem()
+    assert problem.evaluate(front.x)[1].max() <= 0
+    f, c = problem.evaluate(np.array(list(itertools.product(np.linspace(1e-7, 1, 40) ** 2, repeat=3))))
+    f = f[(c <= 0).all(axis=1)]
+    ratios = (front.objectives / f[:, None]).min(axis=2)
+    assert (f[:, None] / front.objectives).min(axis=2).max() < 1 + 1e-6
+    assert ratios.max(axis=1).min() > 0.99  # and the front has no hole
