@@ -1,6 +1,5 @@
-"""Hand points to the user's functions: one by one or together, in this process or on workers."""
+"""A source turns new points into answers: in this process, on workers, or on Dask."""
 
-import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -8,63 +7,78 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array, whole
+from .._checks import Array, positive, whole
 from ..problem.answers import Answer, failed
 from ..problem.definition import Catch, Problem, ask
 from ..problem.simulation import Part
+from .workers.calls import Lost
+from .workers.pool import Pool
 
 Errors = type[BaseException] | tuple[type[BaseException], ...] | None
 
 
 class Source:
+    """Cuts each batch of points into calls of the user's functions, and has them made. It keeps no values."""
+
     def __init__(
         self, problem: Problem, catch: Errors, workers: int | None, timeout: float | None, journalled: bool
     ) -> None:
         self.problem, self.catch = problem, _classes(catch)
         every_core = workers is None or (isinstance(workers, int) and workers == -1)
-        self.workers = (os.cpu_count() or 1) if every_core else whole("workers", workers)
+        workers = None if every_core else whole("workers", workers)
+        timeout = None if timeout is None else positive("timeout", timeout)
         self.numpy_errors = without_warnings()  # for the user's functions, whatever a solver sets for itself
+        self._pool = Pool(partial(_ask, problem, self.catch, self.numpy_errors), workers, timeout)
+        self.workers = workers or self._pool.count
         loops = isinstance(problem.objectives, Part) and problem.objectives.simulation.loops
-        # An exception does not say which row caused it, and a journal should not wait for a whole slow batch.
-        self._singly = bool(self.catch) or (loops and journalled)
+        # Neither an exception nor a hang says which row caused it, and a journal should not wait for a slow batch.
+        self._singly = bool(self.catch or timeout) or (loops and journalled)
         self._first = True
-        self._pool: Any = None
 
     @contextmanager
     def working(self) -> Iterator[None]:
-        """Keep the workers, if any, from the first batch to the last."""
-        if self.workers == 1:
-            yield
-            return
-        from .workers.pool import pool
+        """Keep the workers, if any, from the first batch to the last. An exception is told the points in flight."""
+        try:
+            with self._pool.working():
+                yield
+        except BaseException as error:
+            if calls := list(self._pool.in_flight.values()):
+                points = np.array2string(np.vstack(calls), 120, separator=", ", floatmode="unique", threshold=400)
+                vars(error).setdefault("__notes__", []).append(f"These points were being evaluated:\n{points}")
+            raise
 
-        with pool(self.workers) as self._pool:
-            yield
-
-    def answers(self, x: Array) -> Iterable[tuple[int, Answer]]:
+    def answers(self, x: Array) -> Iterator[tuple[int, Answer]]:
         """The answer to each call as soon as it ends, with the first row of `x` that it is for."""
-        size, pieces = 1, x
+        size = 1
+        calls: Any = x
         if self.problem.vectorized:
             size = 1 if self._singly else -(-len(x) // self.workers)
             if self._first and size == len(self.problem.names):  # or a transposed answer would have the right shape
                 size = 1
             self._first = False
-            if size == len(x) and not self._pool:
-                return [(0, ask(self.problem, x, self.catch))]
-            pieces = [x[row : row + size] for row in range(0, len(x), size)]  # type: ignore[assignment]
-        if self._pool:
-            return self._from_workers(pieces, size)
-        return ((index * size, ask(self.problem, piece, self.catch)) for index, piece in enumerate(pieces))
+            calls = [x[row : row + size] for row in range(0, len(x), size)]
+        return self._here(calls, size) if self._pool.place == "here" else self._from_workers(calls, size)
 
-    def _from_workers(self, pieces: Array, size: int) -> Iterator[tuple[int, Answer]]:
-        for index, answer in self._pool(partial(_ask, self.problem, self.catch, self.numpy_errors), pieces):
-            if not isinstance(answer, Answer):  # the worker died
-                if not issubclass(RuntimeError, self.catch):
+    def _here(self, calls: Iterable[Array], size: int) -> Iterator[tuple[int, Answer]]:
+        """The pool could do this too, but its bookkeeping would slow a cheap function down."""
+        for index, points in enumerate(calls):
+            try:
+                answer = ask(self.problem, points, self.catch)
+            except BaseException:
+                self._pool.in_flight[index] = points
+                raise
+            yield index * size, answer
+
+    def _from_workers(self, calls: Array, size: int) -> Iterator[tuple[int, Answer]]:
+        for index, answer in self._pool.run(calls):
+            if isinstance(answer, Lost):
+                if not answer.timed_out and not issubclass(RuntimeError, self.catch):
                     raise RuntimeError(
-                        f"evaluating x = {pieces[index]} failed, as {answer.reason}; "
+                        f"evaluating x = {calls[index]} failed, as {answer.reason}; "
                         "with catch=RuntimeError such a point counts as failed and the run goes on"
                     )
-                answer = failed(pieces[index].shape[:-1], len(self.problem.names), f"RuntimeError: {answer.reason}")
+                kind = "TimeoutError" if answer.timed_out else "RuntimeError"
+                answer = failed(calls[index].shape[:-1], len(self.problem.names), f"{kind}: {answer.reason}")
             yield index * size, answer
 
 
@@ -75,15 +89,8 @@ def without_warnings() -> dict[str, Any]:
 
 def _ask(problem: Problem, catch: Catch, numpy_errors: dict[str, Any], x: Array) -> Answer:
     """Runs on a worker."""
-    from .workers.messages import can_travel
-
-    try:
-        with np.errstate(**numpy_errors):
-            return ask(problem, x, catch)
-    except Exception as error:
-        if can_travel(error):
-            raise
-        raise RuntimeError(f"evaluating x = {x} raised {type(error).__name__}: {error}") from error
+    with np.errstate(**numpy_errors):
+        return ask(problem, x, catch)
 
 
 def _classes(catch: Any) -> Catch:

@@ -16,8 +16,8 @@ from .._progress import progress_bar
 from .._text import as_text
 from ..problem import Problem
 from ..result import Result
-from ..running.workers.messages import Died
-from ..running.workers.pool import pool
+from ..running.workers.calls import Lost
+from ..running.workers.pool import Pool, same_folder
 from ..running.workers.sources import Sources, own_sources
 from .cache import Cache, RunKey
 
@@ -66,7 +66,8 @@ def study(
     workers = None if workers is None else whole("workers", workers)
     journals = _journals(journal, solvers, runs)
     calls = {run: partial(solvers[run[0]], problems[run[1]], seed=run[2], **journals.get(run, {})) for run in runs}
-    store = None if cache is None else Cache(Path(cache).expanduser(), solvers, problems)
+    with same_folder():  # the cache tries each problem at a few points
+        store = None if cache is None else Cache(Path(cache).expanduser(), solvers, problems)
     outcomes = _run_all(calls, workers, store, progress)
     table = pd.DataFrame([_row(run, outcomes[run]) for run in runs])
     if len(failed := table[table.status == "failed"]):
@@ -114,20 +115,26 @@ def _run_all(
     if cache:
         cache.tidy(in_use=list(done))
     left = [run for run in calls if run not in done]
-    with pool(workers) as run_each, progress_bar(progress, "study", len(calls), "runs", len(done)) as advance_to:
-        for index, answer in run_each(partial(_run_one, cached=bool(cache)), [calls[run] for run in left]):
-            outcome, sources = (answer.reason, {}) if isinstance(answer, Died) else answer
-            done[left[index]] = outcome
-            if cache and isinstance(outcome, Result):
-                cache.save(left[index], outcome, sources)
-            advance_to(len(done))
+    pool = Pool(partial(_run_one, cached=bool(cache)), workers)
+    try:
+        with pool.working(), progress_bar(progress, "study", len(calls), "runs", len(done)) as advance_to:
+            for index, answer in pool.run(calls[run] for run in left):
+                outcome, sources = (answer.reason, {}) if isinstance(answer, Lost) else answer
+                done[left[index]] = outcome
+                if cache and isinstance(outcome, Result):
+                    cache.save(left[index], outcome, sources)
+                advance_to(len(done))
+    except BaseException as error:
+        for index in pool.in_flight:
+            error.add_note("The study was running {} on {}, seed {}.".format(*left[index]))
+        raise
     return done
 
 
 def _run_one(call: Callable[[], Result], cached: bool) -> tuple[Outcome, Sources]:
     """The outcome, and for the cache the user's modules, as the process that made the run has them."""
     try:
-        with _one_thread():
+        with _one_thread(), same_folder():
             result = call()
     except Exception as error:
         return f"{type(error).__name__}: {error}", {}

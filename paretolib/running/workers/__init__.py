@@ -1,1 +1,1 @@
-"""Other processes for `study` and `workers=`, which never run a module as it was before an edit."""
+"""Other processes, for `workers=`, `timeout=` and `study`. Start reading at pool.py."""

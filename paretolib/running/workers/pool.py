@@ -1,129 +1,129 @@
-"""Call a function on many items at once: in other processes, or on the backend that `joblib.parallel_config` names.
-
-    with pool(4) as run:
-        for index, answer in run(function, items):  # in the order in which they end
-            ...
-
-A pool never runs a module as an earlier pool imported it. An item that kills its worker is answered with `Died`, and
-the others go on. An exception that the function raises comes through.
-"""
+"""Call one function on many items: in this process, in others, or on the backend of `joblib.parallel_config`."""
 
 import os
+import pickle
 import sys
 import uuid
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager, suppress
-from functools import partial
+from itertools import islice
 from typing import Any
 
-from .messages import Answers, Died, Function, Origin, packed, serve, this_process
-from .sources import own_files
+from .calls import Job, pack, serve, this_process
+from .overwrites import SharedFiles
 
-RunEach = Callable[[Function, Iterable[Any]], Answers]
 
-IDLE_SECONDS = 300  # after which a worker leaves
-THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+class Pool:
+    """Inside `with pool.working()`, `pool.run(items)` gives each item's index and answer as soon as its call ends.
 
-_spare: list[tuple[Any, Any]] = []  # the executors of earlier pools, each with the setting that it started in
+    An item that kills its worker or takes over `timeout` seconds is answered with `Lost`, and the others go on.
+    An exception that the function raises comes through.
+    """
+
+    def __init__(self, function: Callable[[Any], Any], workers: int | None, timeout: float | None = None) -> None:
+        self.function, self.workers, self.timeout = function, workers, timeout
+        self.place, self.count, self.backend = _choose(workers, timeout)
+        self.in_flight: dict[int, Any] = {}  # the items that have been handed out and not answered, by index
+        self._crew: Any = None  # `Processes` or a `Cluster`, from the first item on
+        self._files = SharedFiles(possible=self.count > 1 or self.place == "dask")
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        try:
+            with same_folder() as folder:
+                self._job = Job(uuid.uuid4().hex, this_process(), folder)
+                yield
+        finally:
+            if self._crew:
+                self._crew.close()
+
+    def run(self, items: Iterable[Any]) -> Iterator[tuple[int, Any]]:
+        assert not self.in_flight, "the answers to earlier items would be taken for these"
+        waiting = self._handed_out(items)
+        if self.place == "here":
+            answers: Iterable[tuple[int, Any]] = ((index, self.function(item)) for index, item in waiting)
+        else:
+            answers = self._on_joblib(waiting) if self.place == "joblib" else self._on_crew(waiting)
+        for index, answer in answers:
+            del self.in_flight[index]
+            yield index, answer
+
+    def _handed_out(self, items: Iterable[Any]) -> Iterator[tuple[int, Any]]:
+        for index, item in enumerate(items):
+            self.in_flight[index] = item
+            yield index, item
+
+    def _on_crew(self, waiting: Iterator[tuple[int, Any]]) -> Iterator[tuple[int, Any]]:
+        crew = self._crew = self._crew or self._hire()
+        while True:
+            for index, item in islice(waiting, crew.room()):
+                crew.submit(index, pack(item))
+            if not self.in_flight:
+                return
+            for index, reply in crew.collect():
+                yield index, self._read(index, reply) if isinstance(reply, bytes) else reply
+
+    def _hire(self) -> Any:
+        if self.place == "dask":
+            from .cluster import Cluster
+
+            return Cluster(self._job, pack(self.function), self.workers, self.backend)
+        from .processes import Processes
+
+        return Processes(self._job, pack(self.function), self.count, self.timeout)
+
+    def _on_joblib(self, waiting: Iterator[tuple[int, Any]]) -> Iterator[tuple[int, Any]]:
+        from joblib import Parallel, delayed
+
+        parallel = Parallel(self.count, return_as="generator_unordered", batch_size=1, pre_dispatch="n_jobs")
+        if getattr(self.backend, "supports_sharedmem", False):  # threads
+            return parallel(delayed(lambda i, item: (i, self.function(item)))(*call) for call in waiting)
+        job, function = self._job, pack(self.function)
+        task = delayed(lambda index, item: (index, serve(job, item, lambda: function)))
+        return ((index, self._read(index, reply)) for index, reply in parallel(task(i, pack(it)) for i, it in waiting))
+
+    def _read(self, index: int, packed: bytes) -> Any:
+        reply = pickle.loads(packed)
+        if reply.traceback:
+            raise reply.answer from Exception(f"on the worker:\n{reply.traceback}")
+        if reply.overwritten:
+            self._files.add(reply.overwritten, reply.worker, hash(pack(self.in_flight[index])))
+        return reply.answer
 
 
 @contextmanager
-def pool(workers: int | None) -> Iterator[RunEach]:
-    """`workers` is how many items run at once; None is one for each core. With 1, they run in this process."""
-    if workers == 1 or sys.platform == "emscripten":  # a browser has no processes
-        yield _here
-        return
-    import joblib
+def same_folder() -> Iterator[str]:
+    """Come back to the working folder, wherever the user's function has gone. It may have been deleted."""
+    folder = os.curdir
+    with suppress(OSError):
+        folder = os.getcwd()
+    try:
+        yield folder
+    finally:
+        with suppress(OSError):
+            os.chdir(folder)
 
-    backend, _ = joblib.parallel.get_active_backend()
-    count = backend.effective_n_jobs(workers or -1)
-    origin = (this_process(), uuid.uuid4().hex)
-    if type(backend).__name__ == "DaskDistributedBackend":
-        from .cluster import on_dask
 
-        yield partial(on_dask, backend, min(count, workers or count), origin)
-    elif count == 1:
-        yield _here
-    elif type(backend).__name__ == "LokyBackend":  # joblib's default
-        processes = _Processes(count, max(1, joblib.cpu_count() // count))
-        try:
-            yield processes.run
-        finally:
-            processes.close()
+def _choose(workers: int | None, timeout: float | None) -> tuple[str, int, Any]:
+    """Where the calls run, how many at once, and joblib's backend. Only a process of our own can be ended in time."""
+    if sys.platform == "emscripten" and timeout:
+        raise ValueError("timeout cannot work in a browser, which has no second process to run the function in")
+    if sys.platform == "emscripten" or (workers == 1 and not timeout):
+        return "here", 1, None
+    from multiprocessing import current_process
+
+    from joblib.parallel import get_active_backend
+
+    backend, _ = get_active_backend()
+    if workers != 1 and type(backend).__name__ == "DaskDistributedBackend":
+        place, count = "dask", workers or max(1, sum(backend.client.nthreads().values()))
+    elif (count := 1 if workers == 1 else backend.effective_n_jobs(workers or -1)) == 1:
+        place = "processes" if timeout else "here"
     else:
-        yield partial(_on_joblib, count, origin)
-
-
-def _here(function: Function, items: Iterable[Any]) -> Answers:
-    for index, item in enumerate(items):
-        yield index, function(item)
-
-
-class _Processes:
-    """Processes, each with an executor to itself, so that one's death takes no other's work with it."""
-
-    def __init__(self, count: int, threads: int) -> None:
-        self.count = count
-        self.threads = {name: os.environ.get(name, str(threads)) for name in THREAD_SETTINGS}
-        self.setting = (os.getpid(), os.getcwd(), list(sys.path), {**os.environ, **self.threads})
-        self.idle: list[Any] = []
-        self.busy: dict[Future[Any], tuple[int, Any]] = {}
-
-    def run(self, function: Function, items: Iterable[Any]) -> Answers:
-        self._stop_busy()  # with the work of a call that was left unfinished
-        for index, item in enumerate(items):
-            executor = self.idle.pop() if self.idle else self._another()
-            self.busy[executor.submit(function, item)] = index, executor
-            if len(self.busy) == self.count:
-                yield self._next_answer()
-        while self.busy:
-            yield self._next_answer()
-
-    def close(self) -> None:
-        self._stop_busy()
-        _spare.extend((self.setting, executor) for executor in self.idle)
-
-    def _another(self) -> Any:
-        """A spare process saves the time to start one, but only if it holds no module that could have been edited."""
-        from joblib.externals.loky import ProcessPoolExecutor
-
-        with suppress(IndexError):  # none is left
-            while True:
-                setting, executor = _spare.pop()
-                with suppress(BrokenExecutor):
-                    if setting == self.setting and not executor.submit(own_files).result():
-                        return executor
-                executor.shutdown(wait=False)
-        return ProcessPoolExecutor(1, timeout=IDLE_SECONDS, env=self.threads)
-
-    def _next_answer(self) -> tuple[int, Any]:
-        future = wait(self.busy, return_when=FIRST_COMPLETED).done.pop()
-        index, executor = self.busy.pop(future)
-        if isinstance(error := future.exception(), BrokenExecutor):
-            executor.shutdown(wait=False)
-            return index, Died(f"its worker process died: {str(error).splitlines()[0]}")
-        self.idle.append(executor)
-        return index, future.result()
-
-    def _stop_busy(self) -> None:
-        while self.busy:
-            future, (_, executor) = self.busy.popitem()
-            while not (future.running() or future.done()):  # loky trips over a call that it has not yet sent
-                wait([future], timeout=0.001)
-            executor.shutdown(kill_workers=True)
-
-
-def _on_joblib(count: int, origin: Origin, function: Function, items: Iterable[Any]) -> Answers:
-    from joblib import Parallel, delayed, parallel
-
-    shares_memory = getattr(parallel.get_active_backend()[0], "supports_sharedmem", False)
-    calls = (
-        partial(function, item) if shares_memory else partial(serve, origin, packed(function, item)) for item in items
-    )
-    run = Parallel(count, return_as="generator_unordered", batch_size=1)
-    return run(delayed(_numbered)(index, call) for index, call in enumerate(calls))
-
-
-def _numbered(index: int, call: Callable[[], Any]) -> tuple[int, Any]:
-    return index, call()
+        place = "processes" if type(backend).__name__ == "LokyBackend" else "joblib"
+    if timeout and (place != "processes" or current_process().daemon):
+        raise ValueError(
+            "timeout cannot work on Dask, on another backend of joblib or in a daemon process, where a call cannot be "
+            "ended; limit the time inside the function, as subprocess.run(..., timeout=) does"
+        )
+    return place, count, backend

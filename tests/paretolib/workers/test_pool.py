@@ -4,22 +4,24 @@ import importlib
 import os
 import sys
 import time
+import traceback
 
 import joblib
 import pytest
 
-from paretolib.running.workers.messages import Died
-from paretolib.running.workers.pool import pool
+from paretolib.running.workers.calls import Lost
+from paretolib.running.workers.pool import Pool
 
 
 def answers(function, items, workers=2):
-    with pool(workers) as run:
-        return [answer for _, answer in sorted(run(function, items))]
+    pool = Pool(function, workers)
+    with pool.working():
+        return [answer for _, answer in sorted(pool.run(items))]
 
 
 def test_an_item_that_kills_its_worker_fails_alone(backend):
     found = answers(lambda item: os._exit(1) if item == 1 else time.sleep(0.2) or item, range(5))
-    assert isinstance(found.pop(1), Died)
+    assert isinstance(found.pop(1), Lost)
     assert found == [0, 2, 3, 4]
 
 
@@ -44,16 +46,48 @@ def test_an_exception_comes_through_without_waiting_for_the_others():
 
 
 def test_a_pool_keeps_its_processes_from_call_to_call():
-    with pool(2) as run:
-        pids = {pid for _ in range(3) for _, pid in run(lambda _: os.getpid(), range(4))}
+    pool = Pool(lambda _: os.getpid(), 2)
+    with pool.working():
+        pids = {pid for _ in range(3) for _, pid in pool.run(range(4))}
     assert len(pids - {os.getpid()}) == 2
 
 
-def test_processes_without_the_users_modules_serve_again_until_the_folder_changes(tmp_path, monkeypatch):
+def test_processes_without_the_users_modules_serve_again():
     first, second = (set(answers(lambda _: os.getpid(), range(2))) for _ in range(2))
     assert first == second
+
+
+def test_a_worker_that_serves_again_has_the_callers_environment(monkeypatch):
+    answers(lambda _: os.environ.update(MESH="fine"), range(2))
+    assert answers(lambda _: os.environ.get("MESH"), range(2)) == [None] * 2
+    monkeypatch.setenv("MESH", "coarse")
+    assert answers(lambda _: os.environ.get("MESH"), range(2)) == ["coarse"] * 2
+
+
+def test_a_module_is_found_in_the_folder_that_a_notebook_has_gone_to(tmp_path, monkeypatch):
+    (tmp_path / "next_door.py").write_text("VALUE = 7")
+    monkeypatch.setattr(sys, "path", ["", *sys.path])
     monkeypatch.chdir(tmp_path)
-    assert answers(lambda _: os.getcwd(), range(2)) == [os.getcwd()] * 2
+    assert answers(lambda _: importlib.import_module("next_door").VALUE, range(2)) == [7, 7]
+
+
+def test_an_exception_brings_the_workers_traceback():
+    def mesher(item):
+        return 1 / item
+
+    with pytest.raises(ZeroDivisionError) as caught:
+        answers(mesher, range(2))
+    assert "in mesher" in "".join(traceback.format_exception(caught.value))
+
+
+def test_any_other_backend_of_joblib_gets_a_copy_of_the_function():
+    class Elsewhere(joblib.parallel.ThreadingBackend):
+        supports_sharedmem = False
+
+    seen = []
+    with joblib.parallel_config(backend=Elsewhere()):
+        assert answers(lambda item: seen.append(item) or -item, range(5)) == [0, -1, -2, -3, -4]
+    assert not seen
 
 
 def test_threads_run_in_this_process():
