@@ -36,5 +36,6 @@ dependencies:
       - latex2mathml
       - moocore>=0.3; sys_platform != 'emscripten'
       - playwright
+      - psutil>=5.9; sys_platform != 'emscripten'
       - pymoo>=0.6.1
       - -e .
