@@ -71,16 +71,16 @@ class Cells:
     def __init__(self, name: str, table: "DataFrame", objectives: Names, variables: Names = ()) -> None:
         self.name, self.table = name, table
         own = self._find((*variables, *objectives))
-        others = [
-            plain(re.sub(r"[(\[].*", "", str(key))) for column, key in enumerate(table.columns) if column not in own
-        ]
+        without_units = [re.sub(r"[(\[].*", "", str(key)) for key in table.columns]
+        others = [plain(heading) for column, heading in enumerate(without_units) if column not in own]
         self.reasons = np.full(len(table), "", dtype=object)
         if "failure" in others:
             notes = table.iloc[:, self._find(("failure",))[0]].astype(object)
             self.reasons[:] = [str(note).strip() if note else "" for note in notes.where(notes.notna(), "")]
-        constraints, equalities = (self._numbered(kind, others) for kind in ("constraint", "equality"))
-        self.variables, self.measured = own[: len(variables)], own[len(variables) :] + constraints + equalities
-        self.answer = Answer(*map(self.numbers, (own[len(variables) :], constraints, equalities)))
+        self.variables, goals = own[: len(variables)], own[len(variables) :]
+        constraints, equalities = self._numbered("constraint", others), self._numbered("equality", others)
+        self.measured = goals + constraints + equalities
+        self.answer = Answer(self.numbers(goals), self.numbers(constraints), self.numbers(equalities))
         self.answer.objectives[self.reasons != ""] = np.nan
         for column in constraints + equalities:
             if table.iloc[:, column].dropna().infer_objects().dtype.kind == "b":
@@ -96,12 +96,8 @@ class Cells:
                 continue
             numbers = [_number(cell) for cell in cells.astype(object).where(cells.notna(), np.nan)]
             is_text = np.array([number is None for number in numbers], dtype=bool) & (self.reasons == "")
-            hint = (
-                '; read decimal commas with decimal=","'
-                if re.search(r"\d,\d", str(cells[is_text][:1].tolist()))
-                else ""
-            )
-            self.refuse([column], is_text[:, None], f"only a number will do{hint}")
+            remedy = "only a number will do (for numbers with commas, pd.read_csv has decimal= and thousands=)"
+            self.refuse([column], is_text[:, None], remedy)
             values[:, i] = np.array(numbers, dtype=float)
         return values
 

@@ -43,9 +43,12 @@ def frame_in_order(frame: Any, users: Names, aliases: Sequence[Names] = ()) -> A
     """A square DataFrame's labels count as a file's do. Anything else is returned as it is."""
     if not hasattr(frame, "columns") or not hasattr(frame, "iloc"):
         return frame
-    down, across = ([list(map(str, axis.get_level_values(i))) for i in range(axis.nlevels)] for axis in frame.axes)
-    rows, columns = matrix_order("gain", down, across, users, aliases)
+    rows, columns = matrix_order("gain", _levels(frame.index), _levels(frame.columns), users, aliases)
     return (frame.iloc[rows, columns] if rows else frame).to_numpy()
+
+
+def _levels(axis: Any) -> list[Names]:
+    return [list(map(str, axis.get_level_values(level))) for level in range(axis.nlevels)]
 
 
 def _side(source: str, lines: Sequence[Names], namings: Sequence[Names]) -> tuple[Order, Names]:
@@ -83,6 +86,7 @@ def _order(labels: Names, namings: Sequence[Names]) -> Order:
             continue
         if set(labels) == set(names):
             return [labels.index(name) for name in names]
+        # Cut the extra letters off every label, trying each way to part them between its start and its end.
         extra = min(map(len, found)) - min(map(len, wanted))
         for start in range(max(0, extra - after), min(before, extra) + 1):
             places = {label[start : len(label) - extra + start]: i for i, label in enumerate(found)}

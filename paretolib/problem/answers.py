@@ -78,8 +78,7 @@ def agreed(widths: Widths | None, answer: Answer) -> Widths | None:
 
 def stack(answers: Sequence[Answer], widths: Widths) -> Answer:
     """One answer with a row for each point. Failed answers of other widths are filled with NaN."""
-    if {answer.widths for answer in answers} != {widths}:
-        answers = [_widened(answer, widths) for answer in answers]
+    answers = [answer if answer.widths == widths else _widened(answer, widths) for answer in answers]
     f = np.concatenate([answer.objectives for answer in answers]).reshape(-1, answers[0].objectives.shape[-1])
     g = np.concatenate([answer.constraints for answer in answers]) if widths[0] else np.empty(0)
     h = np.concatenate([answer.equalities for answer in answers]) if widths[1] else np.empty(0)
@@ -87,13 +86,10 @@ def stack(answers: Sequence[Answer], widths: Widths) -> Answer:
 
 
 def _widened(answer: Answer, widths: Widths) -> Answer:
-    f, rows = answer.objectives, answer.objectives.shape[:-1]
-    g, h = (
-        part if part.shape[-1] == width else np.full((*rows, width), np.nan)
-        for part, width in zip((answer.constraints, answer.equalities), widths, strict=True)
-    )
-    lost_its_nan = Answer(f, g, h).usable & ~answer.usable
-    return Answer(np.where(lost_its_nan[..., None], np.nan, f), g, h)
+    rows = answer.objectives.shape[:-1]
+    g = answer.constraints if answer.widths[0] == widths[0] else np.full((*rows, widths[0]), np.nan)
+    h = answer.equalities if answer.widths[1] == widths[1] else np.full((*rows, widths[1]), np.nan)
+    return Answer(np.full_like(answer.objectives, np.nan), g, h)  # only a failed answer has other widths
 
 
 def read_objectives(value: Any, rows: tuple[int, ...], names: Names) -> Array:

@@ -148,7 +148,8 @@ class Problem:
         answers = [ask(self, x)] if self.vectorized else [ask(self, point) for point in x]
         answer = answers[0] if self.vectorized else _joined(answers or [failed((0,), len(self.names), "")])
         constraints = answer.inequalities(self.tolerance)
-        if (self.constraints or self.equalities) and not constraints.size and all(each.failure for each in answers):
+        all_failed = all(each.failure for each in answers)
+        if all_failed and (self.constraints or self.equalities) and not constraints.size:
             constraints = np.full((len(x), 1), np.nan)  # their number is unknown, and none would pass for feasible
         return answer.objectives, constraints
 
@@ -211,7 +212,8 @@ def _values(name: str, function: Any, names: Names | None, x: Array, catch: Catc
         if part.simulation.ours:
             return value
     if x.ndim == 1:  # a few plain numbers, or one constraint's, need no more checks
-        if type(value) in SEQUENCES and REAL.issuperset(map(type, value)) and (not names or len(value) == len(names)):
+        are_floats = type(value) in SEQUENCES and REAL.issuperset(map(type, value))
+        if are_floats and (not names or len(value) == len(names)):
             return np.array(value, FLOAT)
         if type(value) in REAL and not names:
             return np.array((value,), FLOAT)

@@ -18,10 +18,7 @@ def arguments(problem: Any) -> dict[str, Any]:
     variables = getattr(problem, "vars", None)
     if variables:
         kinds = [_kind(variable.vtype, name) for name, variable in variables.items()]
-        bounds = [
-            (0, 1) if kind is bool else variable.bounds
-            for kind, variable in zip(kinds, variables.values(), strict=True)
-        ]
+        bounds = [(0, 1) if variable.vtype is bool else variable.bounds for variable in variables.values()]
         lower, upper = zip(*bounds, strict=True)
     else:
         kinds = [_kind(problem.vtype or float, "x")] * (problem.n_var if problem.xl is None else np.size(problem.xl))
@@ -51,11 +48,16 @@ def _kind(vtype: Any, name: str) -> type:
 
 def _values(problem: Any, kinds: list[type], x: Array) -> tuple[Array, ...]:
     if variables := getattr(problem, "vars", None):
-        typed = ([value if kind is float else kind(value) for kind, value in zip(kinds, row, strict=True)] for row in x)
-        points = np.array([dict(zip(variables, row, strict=True)) for row in typed])
+        points = np.array([_typed(variables, kinds, row) for row in x])
     else:
         points = x.astype(kinds[0])
     counts = {"F": problem.n_obj, "G": problem.n_ieq_constr, "H": problem.n_eq_constr}
     wanted = [key for key, count in counts.items() if count]
     values = problem.evaluate(points, return_values_of=wanted, return_as_dictionary=True)
     return tuple(np.array(values[key], dtype=float) if key in wanted else np.empty((len(x), 0)) for key in counts)
+
+
+def _typed(names: Any, kinds: list[type], point: Array) -> dict[str, Any]:
+    return {
+        name: value if kind is float else kind(value) for name, kind, value in zip(names, kinds, point, strict=True)
+    }
