@@ -98,6 +98,17 @@ class Record:
             self._trail = Trail(rows.x, self.box)
             self._from_journal = self._take_in(replace(rows, x=self._trail.x), self._trail.inside)
 
+    def retry_deleted(self) -> None:
+        """Evaluate again each failed point whose row the user has deleted from the journal."""
+        if self._journal is None or self._trail is None or self._memory is None:
+            return
+        failed = [point for point in self._journal.notes.failed if len(point) == len(self.box.lower)]
+        x = np.unique(np.reshape(failed, (-1, len(self.box.lower))), axis=0)
+        x = x[self.box.holds(x)]
+        x = x[[row is None for row in self._trail.find(x)]]
+        self.box.pin(x)
+        self._memory.keep(keys(x), self._call(self.box.to_u(x), x))
+
     def unseen(self) -> Points:
         """The earlier points that the solver has not met, each only once. The journal's wait until it is retraced."""
         groups, self._from_table = self._from_table, []

@@ -150,6 +150,7 @@ class Run:
             total = int(self.budget) if self.budget < np.inf else None
             show = stack.enter_context(progress_bar(progress, self.method, total, "evaluations"))
             try:
+                self.record.retry_deleted()
                 status = self._follow(steps, history, callback, show)
                 front = trim(self._all_found()) if self.record.has_earlier_points else self._latest.front()
                 result = self._result(front, status if len(front) or status == "stopped" else "infeasible")
@@ -165,6 +166,8 @@ class Run:
                 raise
 
     def _resume(self, journal: Journal) -> None:
+        if journal.notes.changed:
+            warnings.warn(journal.notes.warning(), RuntimeWarning, stacklevel=trouble.SOLVERS_CALLER)
         if self._seed_is_drawn and journal.last_seed is not None:
             self.seed = journal.last_seed
             self.rng.bit_generator.state = np.random.SFC64(self.seed).state

@@ -22,8 +22,8 @@ import numpy as np
 from ..problem import Problem
 from ..result import Result, Snapshot, Sweep
 from ..running.box import Box
+from ..running.fingerprint import fingerprint
 from ..running.workers.sources import LIBRARY, Sources, digest, locate
-from .fingerprint import fingerprint
 
 RECORDS: dict[str, Any] = {record.__name__: record for record in (Result, Snapshot, Sweep)}
 RUN_FILE, DRAFT_FILE = re.compile(r"[0-9a-f]{32}\.npz"), re.compile(r"[0-9a-f]{32}\.\d+\.part")

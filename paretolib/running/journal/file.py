@@ -14,6 +14,7 @@ from ...problem import Problem
 from ...problem.answers import NOT_FINITE, Answer, Widths
 from .layout import FORMAT, LONGEST_MESSAGE, Dialect, header, one_line
 from .lock import lock, release
+from .notes import Notes
 from .reading import Contents, read
 
 # A row survives a killed process as soon as it is written. To survive a power cut it needs a sync, which is slow.
@@ -30,22 +31,30 @@ class Journal:
         self._torn = False  # whether part of a row may follow the last line end
         self._synced = -math.inf
         self._count = 0  # of rows
+        self._failed: list[list[float]] = []  # the points of the failed rows
+        self._has_written = False
         self._left_as: tuple[int, int] | None = None
 
     def __enter__(self) -> Self:
         self._open()
         try:
             contents = self._read()
+            self.notes = Notes(self.path, self.problem, has_rows=bool(contents.seeds))
         except BaseException:
             release(self._file)
             raise
         self.rows = contents.rows  # as they were at the start
         self.last_seed = contents.seeds[-1] if contents.seeds else None
+        self._failed = self.rows.x[list(self.rows.failures)].tolist()
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._sync()
-        release(self._file)
+        try:
+            self._sync()
+            if self._has_written:
+                self.notes.save(self._failed)
+        finally:
+            release(self._file)
 
     def _open(self) -> None:
         self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -76,6 +85,9 @@ class Journal:
         earlier = []
         if not self._length or widths not in (None, self._columns):
             earlier = self._begin_anew(widths or self._columns)
+        if not self._has_written:  # now, since a killed run never reaches its end
+            self.notes.save(self._failed)
+            self._has_written = True
         self._put(self._dialect.encode(earlier + self._cells(x, answer, seed)))
         self._count, self._left_as = self._count + answer.count, self._state()
 
@@ -118,6 +130,8 @@ class Journal:
         for point, objectives, constraints, equalities in zip(x[: len(f)].tolist(), f, g, h, strict=True):
             usable = all(map(math.isfinite, objectives + constraints + equalities))
             failure = "" if usable else one_line(answer.failure[:LONGEST_MESSAGE]) or NOT_FINITE
+            if failure:
+                self._failed.append(point)
             values = point + objectives + _fitted(constraints, g_columns) + _fitted(equalities, h_columns)
             cells = [repr(value).removesuffix(".0") if math.isfinite(value) else "" for value in values]
             if self._dialect.decimal != ".":

@@ -4,11 +4,12 @@ import hashlib
 import io
 import pickle
 import sys
+from collections.abc import Iterator
 from functools import cached_property
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from ..running.workers.sources import is_own
+from .workers.sources import is_own
 
 
 def fingerprint(value: Any) -> str:
@@ -18,7 +19,7 @@ def fingerprint(value: Any) -> str:
     try:
         pickler.dump(value)
         for module in pickler.modules:  # the list grows as one module leads to another
-            for name, member in _members(module).items():
+            for name, member in members(module).items():
                 try:
                     pickler.dump([name, member])
                 except Exception as error:  # a lock or an open file, say; harmless unless some code uses it
@@ -52,11 +53,12 @@ class _ByValue(pickle.Pickler):
             return [self.seen[value]]
         self.seen[value] = len(self.seen)
         if isinstance(value, ModuleType):
-            self.modules += [value] * is_own(value)
+            if is_own(value):
+                self.modules.append(value)
             return [value.__name__, _version(value.__name__)]
         name = [value.__qualname__, _version(value.__module__)]
         if isinstance(value, type):
-            return [name, value.__bases__, _members(value)] if is_own(sys.modules.get(value.__module__)) else name
+            return [name, value.__bases__, members(value)] if is_own(sys.modules.get(value.__module__)) else name
         cells = [cell.cell_contents for cell in value.__closure__ or ()]
         return [name, value.__code__, value.__defaults__, value.__kwdefaults__, vars(value), cells, self._used(value)]
 
@@ -65,19 +67,28 @@ class _ByValue(pickle.Pickler):
         scope = function.__globals__
         if not is_own(sys.modules.get(scope.get("__name__", ""))):
             return []
-        self.names.update(names := _names(function.__code__))
+        names = [name for code in code_within(function.__code__) for name in code.co_names]
+        self.names.update(names)
         imported = [sys.modules[name] for name in names if name in sys.modules and is_own(sys.modules[name])]
         return [{name: scope[name] for name in names if name in scope}, imported]
 
 
-def _members(holder: type | ModuleType) -> dict[str, Any]:
+def members(holder: type | ModuleType) -> dict[str, Any]:
     """The functions and values of a class or a module, without what Python keeps for itself."""
-    members = vars(holder).items()
-    return {name: it for name, it in members if isinstance(it, FunctionType) or not name.startswith(("__", "_abc_"))}
+    kept = {}
+    for name, member in vars(holder).items():
+        is_method = isinstance(member, FunctionType) and not name.startswith("__annotate")  # new in Python 3.14
+        if is_method or not name.startswith(("__", "_abc_")):
+            kept[name] = member
+    return kept
 
 
-def _names(code: CodeType) -> list[str]:
-    return [*code.co_names, *(name for part in code.co_consts if isinstance(part, CodeType) for name in _names(part))]
+def code_within(code: CodeType) -> Iterator[CodeType]:
+    """A function's code, and that of the functions and comprehensions inside it."""
+    yield code
+    for part in code.co_consts:
+        if isinstance(part, CodeType):
+            yield from code_within(part)
 
 
 def _version(module: str | None) -> str:
