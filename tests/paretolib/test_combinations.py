@@ -72,7 +72,7 @@ def check(folder, runs, kinds, vectorized, catch, journalled, workers):
     was_rounded = False
     for solver, seed, budget, interrupt_after, how in runs:
         budget *= 1 if solver is pl.adaptive_emrp else 10
-        if rows_in(journal) > 1:
+        if rows_in(journal) > 1 and journal.read_bytes().endswith(b"\n"):
             edit(journal, how)
             was_rounded |= how == "rounded"
         rows_before, calls_before = rows_in(journal), (folder / "calls").stat().st_size

@@ -1,4 +1,4 @@
-"""What was written or stored with the first release still works."""
+"""What was written or stored with a release still works."""
 
 import os
 import pickle
@@ -13,7 +13,7 @@ import pytest
 import paretolib as pl
 from tools import ROOT, execute
 
-RELEASE = "e5c75b6"
+RELEASES = ["e5c75b6", "779de79"]
 HERE = Path(__file__).parent
 NOTEBOOKS = ["00", "01", "02", "03", "04", "05", "06", "09", "10", "11"]
 
@@ -35,14 +35,21 @@ for problem in problems:
             print(run, run.iterations, hashlib.sha256(run.x.tobytes() + run.objectives.tobytes()).hexdigest())
 """
 
+# What only the second release can state: whole numbers, log scales, equalities, and failures that have constraints.
+SECOND_PROBLEMS = """
+    pl.Problem(bowls, [-9, 0.01, -2], [9, 2, 2], maximize=False, integer=[0], log=[1]),
+    pl.Problem(bowls, [-2] * 3, [2] * 3, maximize=False, equalities=lambda x: x @ x - 3),
+    pl.Problem.from_simulation(lambda x: (bowls(x), [x @ x - 1e-3, -1.0]), [-2, -0.1, -2], [2] * 3, maximize=False),
+"""
 
-@pytest.fixture(scope="module")
-def release(tmp_path_factory):
-    """The released tree, from the checkout's history."""
+
+@pytest.fixture(scope="module", params=RELEASES)
+def release(request, tmp_path_factory):
+    """A released tree, from the checkout's history."""
     archive = tmp_path_factory.mktemp("release") / "tree.zip"
-    command = ["git", "archive", "--output", archive, RELEASE]
+    command = ["git", "archive", "--output", archive, request.param]
     if not shutil.which("git") or subprocess.run(command, cwd=ROOT, capture_output=True).returncode:
-        pytest.skip(f"needs git, and a checkout whose history reaches {RELEASE}")
+        pytest.skip(f"needs git, and a checkout whose history reaches {request.param}")
     shutil.unpack_archive(archive, archive.parent)
     return archive.parent
 
@@ -72,13 +79,41 @@ def test_a_stored_network_opens_whole():
 
 
 @pytest.mark.system
+@pytest.mark.parametrize("release", RELEASES[1:], indirect=True)
+def test_a_released_journal_and_pickles_open_and_the_run_goes_on(release, tmp_path):
+    script = """
+import pickle, sys, paretolib as pl
+def simulate(x):
+    print("call")
+    return None if x[1] > 20 else ((x[0] + x[1], 1 / x[1] - x[0]), [x[0] - 2.5])
+options = {"maximize": False, "integer": [0], "log": [1], "equalities": lambda x: x[2] - x[0] / 4}
+problem = pl.Problem.from_simulation(simulate, [0, 0.1, 0], [3, 30, 1], **options)
+result = pl.emrp(problem, seed=1, max_evaluations=int(sys.argv[1]), journal="run.csv")
+pickle.dump([result, pl.ocdma.crowded_network(4)], open(f"{sys.argv[1]}.pickle", "wb"))
+"""
+
+    def calls(tree, budget):
+        command = [sys.executable, "-W", "ignore", "-W", "error:the functions", "-c", script, str(budget)]
+        env = os.environ | {"PYTHONPATH": str(tree)}
+        return subprocess.check_output(command, cwd=tmp_path, env=env).count(b"call")
+
+    assert (calls(release, 300), calls(ROOT, 350)) == (300, 50)
+    result, network = pickle.loads((tmp_path / "300.pickle").read_bytes())
+    assert result.to_frame().iloc[result.knee().index, :2].tolist() == result.knee().objectives.tolist()
+    np.testing.assert_allclose(network.least_powers(), pl.ocdma.crowded_network(4).least_powers())
+
+
+@pytest.mark.system
 def test_the_papers_solvers_give_the_released_fronts_bit_for_bit(release):
+    second = (release / "paretolib/journal").exists()
+    script = FRONTS.replace("problems = [", f"problems = [{SECOND_PROBLEMS * second}")
+
     def fronts(folder):
         env = os.environ | {"PYTHONPATH": str(folder)}
-        return subprocess.check_output([sys.executable, "-W", "ignore", "-c", FRONTS], cwd=folder, env=env, text=True)
+        return subprocess.check_output([sys.executable, "-W", "ignore", "-c", script], cwd=folder, env=env, text=True)
 
     then = fronts(release).splitlines()
-    assert len(then) == 24
+    assert len(then) == (48 if second else 24)
     assert fronts(ROOT).splitlines() == then
 
 

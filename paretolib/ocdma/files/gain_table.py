@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from ..._checks import Array
+from ..._labels import plain
 from ..._spreadsheet import Cell, is_number
-from ..labels import Names, matrix_order, plain
+from ..labels import Names, matrix_order
 from .numerals import Place, numbers
 from .tables import REMARKS, FileError, Rows, Table, as_name, cell_at, is_count, read_tables, split
 

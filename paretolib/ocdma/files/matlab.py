@@ -43,7 +43,7 @@ def mat_matrix(path: Path, count: int, name: str | None, limit: int) -> tuple[An
             for key, shape, kind in variables
             if kind in ("char", "cell") and max(shape) == math.prod(shape) == count
         ]
-        loaded = loadmat(io.BytesIO(data), variable_names=[chosen, *lists])
+        loaded = loadmat(io.BytesIO(data), variable_names=[chosen, *lists], spmatrix=False)
         return _dense(loaded[chosen]), [words for key in lists if (words := _words(loaded[key]))]
 
 

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..._labels import plain
 from ..._spreadsheet import Cell, is_number
 from ..network import MAX_USERS, PER_USER, range_problem
 from .numerals import numbers
@@ -62,7 +63,8 @@ def read_users(
 
 def _key(heading: Cell) -> str:
     """A heading without case, spaces or punctuation: "TX (km)" is tx_km."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", as_name(heading)).casefold())
+    key = plain(as_name(heading))
+    return key if key.isalnum() else ""  # a bare sign, such as #, is no heading
 
 
 def _headings(cells: list[Any]) -> int:

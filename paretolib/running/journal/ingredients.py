@@ -85,9 +85,8 @@ def _own_files(value: Any) -> dict[str, str]:
     if type(value) is not FunctionType or not is_own(sys.modules.get(value.__module__)):
         return {}
     modules = {value.__module__, *_named_by(value, "IMPORT_NAME")} - {"__main__", "__mp_main__"}
-    return {
-        name: file for name in modules if (file := locate(name)) and Path(file).is_file() and not is_installed(file)
-    }
+    files = {name: locate(name) or "" for name in sorted(modules)}
+    return {name: file for name, file in files.items() if Path(file).is_file() and not is_installed(file)}
 
 
 def _named_by(function: FunctionType, operation: str) -> list[str]:
