@@ -116,6 +116,18 @@ def test_what_cannot_be_fingerprinted_is_not_cached(tmp_path):
         study([pl.eorp], problem, [1], cache=tmp_path)
 
 
+def test_an_annotated_class_has_a_fingerprint_on_python_3_14_too():
+    def model(gain):
+        class Model:
+            factor: float = gain
+
+        namespace = vars(Model)  # from 3.14 on, a class has such a function, which holds what cannot be pickled
+        Model.__annotate_func__ = lambda format: namespace
+        return Model()
+
+    assert fingerprint(model(1)) == fingerprint(model(1)) != fingerprint(model(2))
+
+
 MODEL = """
 import functools
 EDGE = 0.999

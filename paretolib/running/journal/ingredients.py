@@ -59,7 +59,8 @@ def _taken_apart(value: Any) -> tuple[Any, dict[str, Any]]:
         own = is_own(sys.modules.get(value.__module__))
         itself, parts = value.__qualname__, {"bases": value.__bases__, **members(value)} if own else {}
     elif kind is SimpleNamespace or kind.__module__.startswith("paretolib.") or _is_plain_object(kind):
-        itself, parts = "object", {"class": kind, **vars(value)}
+        slots = {name: getattr(value, name, None) for name in getattr(kind, "__slots__", ())}
+        itself, parts = "object", {"class": kind, **slots, **getattr(value, "__dict__", {})}
     return itself, {f".{name}": part for name, part in parts.items()}
 
 
@@ -77,7 +78,7 @@ def _function_taken_apart(function: FunctionType) -> tuple[Any, dict[str, Any]]:
 def _is_plain_object(kind: type) -> bool:
     """Whether it is a class of the user's whose objects keep all their state in attributes, unlike a named tuple."""
     own = is_own(sys.modules.get(kind.__module__))
-    return own and kind.__new__ is object.__new__ and not hasattr(kind, "__slots__")
+    return own and kind.__new__ is object.__new__
 
 
 def _own_files(value: Any) -> dict[str, str]:

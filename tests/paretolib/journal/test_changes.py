@@ -26,7 +26,7 @@ CELLS = {
     "a cached function": "import functools\n@functools.cache\ndef price(): return {}",
     "an object with a counter and a lock": """
 import dataclasses, threading
-@dataclasses.dataclass
+@dataclasses.dataclass(slots=True)
 class Market:
     steel: float
     asked: int = 0
