@@ -1,4 +1,15 @@
-"""Bi-objective optimisation by evolving random points. docs/reference.md lists the public names."""
+"""Multi-objective optimisation by evolving random points. docs/reference.md lists the public names.
+
+To read this library beside the paper, open these files and skip the rest:
+
+    solvers/evolution.py      Algorithms 1 and 2: EORP and EMRP
+    solvers/weighted_sum.py   Algorithms 3 and 4: the weighted sums
+    solvers/sampling.py       the random points that they draw
+    ocdma/network.py          the network, its spectral and energy efficiency, and its constraints
+
+A `Problem` goes into a solver, and a `Result` comes out. `running/` is what every solver runs on, `adaptive/` is our
+own solver, and `studies/` makes many runs.
+"""
 
 from . import ocdma
 from .adaptive.solver import adaptive_emrp

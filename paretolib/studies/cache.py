@@ -23,6 +23,7 @@ from ..problem import Problem
 from ..result import Result, Snapshot, Sweep
 from ..running.box import Box
 from ..running.fingerprint import fingerprint
+from ..running.source import Source
 from ..running.workers.sources import LIBRARY, Sources, digest, locate
 
 RECORDS: dict[str, Any] = {record.__name__: record for record in (Result, Snapshot, Sweep)}
@@ -39,7 +40,8 @@ class Cache:
             raise ValueError(f"cache must be a folder, but {folder} is a file")
         self.folder, self.warned = folder, False
         self.library = fingerprint([np, *(path.read_bytes() for path in sorted(LIBRARY.rglob("*.py")))])
-        self.problems = {label: fingerprint([_probe(problem), problem]) for label, problem in problems.items()}
+        timeout = next(filter(None, (solver.keywords.get("timeout") for solver in solvers.values())), None)
+        self.problems = {label: fingerprint([_probe(problem, timeout), problem]) for label, problem in problems.items()}
         self.methods = {label: fingerprint(solver) for label, solver in solvers.items()}
         self.opened = time.time()
         self.digest, self.locate = cache(digest), cache(locate)  # thousands of runs list the same few modules
@@ -108,10 +110,12 @@ class Cache:
         return self.folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
 
 
-def _probe(problem: Problem) -> bytes:
+def _probe(problem: Problem, timeout: float | None) -> bytes:
     """The values at three fixed points, which betray a change outside Python: a data file, a simulator."""
     box = Box(problem)
     x = box.to_x(np.random.default_rng(0).random((3, box.n)))
     with contextlib.suppress(Exception), np.errstate(all="ignore"):  # if it raises, the runs will say so
-        return np.hstack(problem.evaluate(x)).tobytes()
+        source = Source(problem, None, 1, timeout, False)
+        with source.working():
+            return b"".join(answer.values.tobytes() for _, answer in source.answers(x))
     return b""

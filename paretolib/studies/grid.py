@@ -16,6 +16,7 @@ from .._progress import progress_bar
 from .._text import as_text
 from ..problem import Problem
 from ..result import Result
+from ..running.journal.notes import Notes
 from ..running.workers.calls import Lost
 from ..running.workers.pool import Pool, same_folder
 from ..running.workers.sources import Sources, own_sources
@@ -66,8 +67,7 @@ def study(
     workers = None if workers is None else whole("workers", workers)
     journals = _journals(journal, solvers, runs)
     calls = {run: partial(solvers[run[0]], problems[run[1]], seed=run[2], **journals.get(run, {})) for run in runs}
-    with same_folder():  # the cache tries each problem at a few points
-        store = None if cache is None else Cache(Path(cache).expanduser(), solvers, problems)
+    store = None if cache is None else Cache(Path(cache).expanduser(), solvers, problems)
     outcomes = _run_all(calls, workers, store, progress)
     table = pd.DataFrame([_row(run, outcomes[run]) for run in runs])
     if len(failed := table[table.status == "failed"]):
@@ -109,19 +109,20 @@ def _journals(folder: Any, solvers: Mapping[str, Any], runs: list[RunKey]) -> di
 
 
 def _run_all(
-    calls: Mapping[RunKey, Callable[[], Result]], workers: int | None, cache: Cache | None, progress: bool
+    calls: Mapping[RunKey, partial[Result]], workers: int | None, cache: Cache | None, progress: bool
 ) -> dict[RunKey, Outcome]:
     done: dict[RunKey, Outcome] = {run: kept for run in calls if cache and (kept := cache.load(run))}
     if cache:
         cache.tidy(in_use=list(done))
     left = [run for run in calls if run not in done]
+    resumed = _resumed({run: calls[run] for run in left})
     pool = Pool(partial(_run_one, cached=bool(cache)), workers)
     try:
         with pool.working(), progress_bar(progress, "study", len(calls), "runs", len(done)) as advance_to:
             for index, answer in pool.run(calls[run] for run in left):
                 outcome, sources = (answer.reason, {}) if isinstance(answer, Lost) else answer
                 done[left[index]] = outcome
-                if cache and isinstance(outcome, Result):
+                if cache and isinstance(outcome, Result) and left[index] not in resumed:
                     cache.save(left[index], outcome, sources)
                 advance_to(len(done))
     except BaseException as error:
@@ -129,6 +130,18 @@ def _run_all(
             error.add_note("The study was running {} on {}, seed {}.".format(*left[index]))
         raise
     return done
+
+
+def _resumed(calls: Mapping[RunKey, partial[Result]]) -> set[RunKey]:
+    """The runs that go on from a journal. Its rows may be older than the cache's key, so these are never cached."""
+    journals = {run: Path(file).expanduser() for run, call in calls.items() if (file := call.keywords.get("journal"))}
+    begun = [run for run, file in journals.items() if file.is_file() and file.stat().st_size]
+    for run in begun:
+        notes = Notes(journals[run], problem=calls[run].args[-1], has_rows=True)
+        if notes.changed:  # the run says so too, but perhaps on a worker, where nobody reads it
+            warnings.warn(notes.warning(), RuntimeWarning, stacklevel=4)
+            break
+    return set(begun)
 
 
 def _run_one(call: Callable[[], Result], cached: bool) -> tuple[Outcome, Sources]:

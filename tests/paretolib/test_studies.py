@@ -4,6 +4,7 @@ import subprocess
 import sys
 import textwrap
 import threading
+import time
 from functools import partial
 from pathlib import Path
 
@@ -107,6 +108,12 @@ def test_a_change_of_options_network_or_library_misses_the_cache(tmp_path, monke
     read = type(tmp_path).read_bytes
     monkeypatch.setattr(type(tmp_path), "read_bytes", lambda path: read(path) + b"#" * (path.name == "sampling.py"))
     assert count() == 1  # made again, and the old library's runs are gone
+
+
+def test_a_function_that_hangs_does_not_trap_the_cache(tmp_path):
+    problem = pl.Problem(lambda x: time.sleep(999), [0], [1], maximize=True)
+    table = study([pl.eorp], problem, [1], cache=tmp_path, timeout=0.05, max_evaluations=1)
+    assert table.status.tolist() == ["infeasible"]
 
 
 def test_what_cannot_be_fingerprinted_is_not_cached(tmp_path):
