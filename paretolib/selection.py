@@ -61,7 +61,7 @@ def _of_table(table: Any, maximize: Any, tolerance: float) -> TableFront:
     maximize, names = senses([maximize[name] for name in names], len(names)), tuple(map(str, names))
     cells = Cells("the table", table, names)
     f, complete = cells.answer.objectives, cells.answer.usable
-    if missing := np.count_nonzero(~complete & (cells.reasons == "")):
+    if missing := int((~complete & (cells.reasons == "")).sum()):
         message = f"pareto_front left out {counted(missing, 'row')} with a missing or infinite value"
         warnings.warn(message, RuntimeWarning, stacklevel=3)
     violation = np.maximum(cells.answer.inequalities(tolerance), 0.0).sum(axis=1)

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._checks import Array, unmasked
 from .._labels import Names, by_name, columns
@@ -43,7 +42,7 @@ class Answer:
         return np.concatenate([self.objectives, self.constraints, self.equalities], axis=-1)
 
     @property
-    def usable(self) -> NDArray[np.bool_]:
+    def usable(self) -> Any:
         """For each point, whether all its values are finite."""
         return np.isfinite(self.values).all(axis=-1)
 

@@ -39,7 +39,7 @@ class Problem:
     scales: what the paper's solvers divide each objective by before adding them; by default they measure it.
     """
 
-    objectives: Function | None
+    objectives: Any  # a Function, or None if the points are run by hand
     lower: Array
     upper: Array
     maximize: tuple[bool, ...]
