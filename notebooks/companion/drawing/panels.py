@@ -47,7 +47,8 @@ def iteration(run: Trace, toy: Toy, t: int) -> Figure:
     right.plot(*toy.front.T, label="true front", **TRUE_FRONT)
     for ax, show in ((left, np.asarray), (right, toy.problem.objectives)):
         ax.plot(*show(tried).T, ".", color="0.6", markersize=2.5, label="neighbours tried")
-        moves = np.stack([show(before), show(after[: len(before)]), np.full(before.shape, np.nan)], axis=1)
+        gaps = np.full(before.shape, np.nan)  # they lift the pen, so that one line draws every move
+        moves = np.stack([show(before), show(after[: len(before)]), gaps], axis=1)
         ax.plot(*moves.reshape(-1, 2).T, color="black", linewidth=1.5, label="accepted move")
         draw_now(ax, show(after[2:]), method, "walkers")
         ax.plot(*show(after[:2]).T, "ko", markerfacecolor="none", markersize=9, label="seekers")
@@ -60,16 +61,18 @@ def iteration(run: Trace, toy: Toy, t: int) -> Figure:
 
 def level_line(front: Array, weight: float, best: int, reached: np.ndarray) -> Figure:
     """The line of equal weighted sum through the best point, and the sum along the front."""
-    figure, (right, left) = _stage(2)
-    sums, along = front @ [weight, 1 - weight], np.array([1 - weight, -weight])
-    right.plot(front[:, 0], sums, color=ORANGE)
-    right.plot(front[best, 0], sums[best], "ko")
-    right.set(ylim=(0, 1.08), xlabel="f, along the front", ylabel="λ f + (1 − λ) g", title="what the solver climbs")
-    left.plot(*front.T, label="true front", **TRUE_FRONT)
-    left.plot(*np.where(reached[:, None], front, np.nan).T, color=BLUE, linewidth=3, label="some λ reaches it")
-    left.plot(*np.array([front[best] - 3 * along, front[best] + 3 * along]).T, color=ORANGE, label="level line")
-    left.plot(*front[best], "ko", label="best for this λ")
-    left.set(xlim=(-0.05, 1.15), ylim=(-0.05, 1.15), xlabel="f", ylabel="g", title="objective space")
+    figure, (climbed, plane) = _stage(2)
+    sums = front @ [weight, 1 - weight]
+    along = np.array([1 - weight, -weight])  # the direction in which the sum stays the same
+    level = np.array([front[best] - 3 * along, front[best] + 3 * along])
+    climbed.plot(front[:, 0], sums, color=ORANGE)
+    climbed.plot(front[best, 0], sums[best], "ko")
+    climbed.set(ylim=(0, 1.08), xlabel="f, along the front", ylabel="λ f + (1 − λ) g", title="what the solver climbs")
+    plane.plot(*front.T, label="true front", **TRUE_FRONT)
+    plane.plot(*np.where(reached[:, None], front, np.nan).T, color=BLUE, linewidth=3, label="some λ reaches it")
+    plane.plot(*level.T, color=ORANGE, label="level line")
+    plane.plot(*front[best], "ko", label="best for this λ")
+    plane.set(xlim=(-0.05, 1.15), ylim=(-0.05, 1.15), xlabel="f", ylabel="g", title="objective space")
     return _legend(figure)
 
 
