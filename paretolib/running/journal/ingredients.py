@@ -46,7 +46,8 @@ def _taken_apart(value: Any) -> tuple[Any, dict[str, Any]]:
         return len(value), {f"[{index}]": item for index, item in enumerate(value)}
     if kind is dict and len(value) <= MOST_ENTRIES and all(isinstance(key, str | int) for key in value):
         return list(value), {f"[{key!r}]": item for key, item in value.items()}
-    itself, parts = value, {}
+    itself: Any = value
+    parts: dict[str, Any] = {}
     if kind is FunctionType:
         itself, parts = _function_taken_apart(value)
     elif kind is MethodType:
