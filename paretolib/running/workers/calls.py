@@ -2,7 +2,7 @@
 
 import os
 import pickle
-import socket
+import platform
 import threading
 import traceback
 from collections.abc import Callable, Sequence
@@ -75,7 +75,7 @@ def serve(job: Job, item: bytes, fetch: Callable[[], bytes], begin: Callable[[],
 
 
 def this_process() -> tuple[str, int]:
-    return socket.gethostname(), os.getpid()
+    return platform.node(), os.getpid()
 
 
 def _prepare(job: Job) -> None:

@@ -4,6 +4,7 @@ import os
 import pickle
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -18,6 +19,7 @@ from .calls import REMEDY, Job, Lost, held, serve
 from .sources import own_files
 
 SPARE_SECONDS = 300  # for which a worker waits for another run
+LEAVING_SECONDS = 10  # that a worker has to close its files, before it ends whatever still runs
 THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 MOST_PIPES = 60 if os.name == "nt" else None  # that can be waited for at once
 SEND_FUNCTION, BEGUN = "send the function", "begun"  # what a worker says before its reply
@@ -130,6 +132,7 @@ def _work(pipe: Any, parent: int, path: list[str]) -> None:
 
     if os.name == "posix":
         os.setsid()  # a process group of its own, which the programs that it starts inherit
+        os.set_inheritable(pipe.fileno(), False)  # they must not hold the pipe open after its death
     _guard = subprocess.Popen([sys.executable, "-P", guard.__file__, str(parent), str(os.getpid())])
     sys.path, environment = path, dict(os.environ)
     with pipe, suppress(EOFError, OSError, KeyboardInterrupt):
@@ -139,7 +142,11 @@ def _work(pipe: Any, parent: int, path: list[str]) -> None:
                 print(end="", flush=True)  # what the function printed
                 pipe.send(reply)
             if own_files():
-                return
+                break
             vars(held).clear()
             os.environ.clear()
             os.environ.update(environment)
+    deadline = threading.Timer(LEAVING_SECONDS, os._exit, [0])
+    deadline.daemon = True
+    deadline.start()
+    threading._shutdown()  # type: ignore[attr-defined]  # ends the function's own pools, which would be waited for

@@ -197,6 +197,16 @@ def test_a_script_ends_at_once_and_its_workers_close_their_files(tmp_path):
     assert len((tmp_path / "log").read_text().splitlines()) == 6
 
 
+@pytest.mark.system
+@pytest.mark.parametrize(
+    "leftover", ["joblib.Parallel(2)([joblib.delayed(abs)(1)])", "threading.Timer(300, print).start()"]
+)
+def test_a_pool_or_thread_that_the_function_leaves_does_not_hold_a_script_up(leftover):
+    script = f"import joblib, threading, paretolib as pl\ndef f(x):\n    {leftover}\n    return x[0], -x[0]\n"
+    script += "pl.emrp(pl.Problem(f, [0], [1], maximize=True), timeout=100, max_evaluations=1)"
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=120)
+
+
 def test_an_idle_workers_death_ends_no_run(started):
     def kill_the_workers(now):
         for pid in filter(is_running, started()):
