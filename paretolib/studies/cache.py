@@ -23,6 +23,7 @@ from ..problem import Problem
 from ..result import Result, Snapshot, Sweep
 from ..running.box import Box
 from ..running.fingerprint import fingerprint
+from ..running.journal.ingredients import ingredients
 from ..running.source import Source
 from ..running.workers.sources import LIBRARY, Sources, digest, locate
 
@@ -41,7 +42,11 @@ class Cache:
         self.folder, self.warned = folder, False
         self.library = fingerprint([np, *(path.read_bytes() for path in sorted(LIBRARY.rglob("*.py")))])
         timeout = next(filter(None, (solver.keywords.get("timeout") for solver in solvers.values())), None)
-        self.problems = {label: fingerprint([_probe(problem, timeout), problem]) for label, problem in problems.items()}
+        # The ingredients add the modules that a function imports on a run's own workers, which no list here shows.
+        self.problems = {
+            label: fingerprint([_probe(problem, timeout), problem, ingredients(problem)])
+            for label, problem in problems.items()
+        }
         self.methods = {label: fingerprint(solver) for label, solver in solvers.items()}
         self.opened = time.time()
         self.digest, self.locate = cache(digest), cache(locate)  # thousands of runs list the same few modules

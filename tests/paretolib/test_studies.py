@@ -245,6 +245,12 @@ def test_a_run_is_reused_until_a_module_is_edited(write, tmp_path, use, workers)
         assert len(list((tmp_path / "cache").iterdir())) == 1
 
 
+def test_a_module_that_only_a_runs_own_worker_imports_counts_too(write, tmp_path):
+    for value in (1, 2):
+        write("mine.py", f"def value(): return {value}")
+        assert height("def top():\n    import mine\n    return mine.value()", tmp_path, timeout=60)[0] == value
+
+
 @pytest.mark.parametrize(
     "notebook",
     [
