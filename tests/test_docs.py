@@ -11,7 +11,7 @@ import paretolib as pl
 from paretolib.ocdma.star import OVERRIDES
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = ("reference", "journal", "results", "tables", "networks")
+PAGES = ("reference", "journal", "results", "tables", "workers", "networks")
 PAGE = "\n".join((ROOT / f"docs/{name}.md").read_text(encoding="utf-8") for name in PAGES)
 PROSE = re.sub(r"```.*?```", "", PAGE, flags=re.DOTALL)
 NAMED = set(re.findall(r"\w+", " ".join(re.findall(r"`(.*?)`", PROSE))))

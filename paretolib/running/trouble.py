@@ -4,6 +4,7 @@ import os
 import warnings
 from collections import Counter
 
+from .._text import counted
 from ..result import Result
 
 SOLVERS_CALLER = 4  # frames up from a warning: here, `Run.solve`, the solver, and the user's line
@@ -13,7 +14,7 @@ def warn(result: Result, failures: Counter[str], budget_is_spent: bool) -> None:
     """Nothing is said if a feasible point was found and none failed."""
     notes = [_summary(failures)] if failures else []
     if result.status == "infeasible":
-        spent = f"{result.evaluations:,} evaluations{', its whole budget' if budget_is_spent else ''}"
+        spent = f"{counted(result.evaluations, 'evaluation')}{', its whole budget' if budget_is_spent else ''}"
         notes.insert(0, f"found no feasible point in {spent} (least violation {result.least_violation:.3g})")
     if notes:
         warnings.warn(f"{result.method} {'; it '.join(notes)}", RuntimeWarning, stacklevel=SOLVERS_CALLER)
@@ -40,8 +41,8 @@ def attach(result: Result, error: BaseException, journal: str | os.PathLike[str]
     vars(error)[name] = result  # also where the class forbids new attributes
     if result.evaluations:
         note = (
-            f"{result.method} was interrupted after {result.evaluations:,} evaluations. The front so far, of "
-            f"{len(result.x)} point{'s' * (len(result.x) != 1)}, is this exception's .{name}. "
+            f"{result.method} was interrupted after {counted(result.evaluations, 'evaluation')}. The front so far, of "
+            f"{counted(len(result.x), 'point')}, is this exception's .{name}. "
             f"In a notebook, run next: import sys; result = sys.last_value.{name}"
         )
         if journal is not None:
