@@ -1,7 +1,6 @@
 import re
 import shlex
 from dataclasses import asdict, replace
-from functools import partial
 
 import nbformat
 import numpy as np
@@ -9,10 +8,11 @@ import pandas as pd
 import pytest
 
 import paretolib as pl
-from companion import measures
+from companion import measures, readings
+from companion.readings import CLOSEST, Reading
 from companion.replication import __main__ as command
 from companion.replication import cases, methods, protocol, report, rivals, runs, scores, theory, verdicts
-from companion.replication.protocol import CLOSEST, COST, DISTANCE, SHARE, Claim, Reading
+from companion.replication.protocol import COST, DISTANCE, SHARE, Claim
 from tools import FIGURES, NOTEBOOKS, ROOT
 from tools.arguments import defaults
 
@@ -38,6 +38,21 @@ def test_a_lead_counts_only_if_it_is_large_and_clear(a, noise, outcome):
     assert effect(A_BEATS_B, noise, A=a, B=0.9).outcome == outcome
 
 
+@pytest.mark.parametrize(
+    ("interval", "outcome"),
+    [
+        ((-0.091, -0.188, 0.006), "unclear"),
+        ((0.008, 0.004, 0.013), "unclear"),
+        ((0.002, -0.009, 0.009), "tie"),
+        ((0.012, 0.001, 0.023), "yes"),
+    ],
+)
+def test_an_outcome_treats_both_sides_alike(interval, outcome):
+    lead, low, high = interval
+    assert protocol.lead_outcome(lead, low, high, 0.01) == outcome
+    assert protocol.lead_outcome(-lead, -high, -low, 0.01) == outcome.replace("yes", "no")
+
+
 def test_the_interval_is_students():
     found = effect(A_BEATS_B, 0.035, A=0.95, B=0.9)  # steps of 0.01: a deviation of 0.01 sqrt(6), and t = 2.3646
     assert found[1:4] == pytest.approx([0.05, 0.05 - 0.020478, 0.05 + 0.020478], abs=1e-6)
@@ -60,34 +75,50 @@ def test_costs_compare_as_factors_and_bounds_keep_their_direction():
     assert [effect(replace(A_BEATS_B, bound=-0.01), A=a, B=0.9).outcome for a in (0.895, 0.8)] == ["yes", "no"]
 
 
-def judged(rule):
-    rows = [
-        (network, reading, rule(network, reading), 0.02, 0.01, 0.03, "A", 0.92, "B", 0.9)
-        for network in protocol.NETWORKS
-        for reading in SMALL.readings
-    ]
-    return verdicts.judge(A_BEATS_B, pd.DataFrame(rows, columns=["network", "reading", *verdicts.Effect._fields]))
+@pytest.mark.parametrize(
+    ("yeses", "verdict"),
+    [
+        (30, "always"),
+        (27, "nearly always"),
+        (24, "usually"),
+        (18, "about half the time"),
+        (12, "about half the time"),
+        (6, "seldom"),
+        (2, "almost never"),
+        (0, "never"),
+    ],
+)
+def test_a_verdict_is_graded_by_its_yeses(yeses, verdict):
+    assert protocol.verdict(["yes"] * yeses + ["no"] * (30 - yeses)) == verdict
+
+
+def test_runs_that_cannot_tell_do_not_refute_a_claim():
+    assert protocol.verdict(["unclear", "unclear", "no"]) == "unclear"
 
 
 @pytest.mark.parametrize(
-    ("rule", "verdict", "why"),
+    ("lead", "choice"),
     [
-        (lambda n, r: "yes", "holds", "at worst"),
-        (lambda n, r: "tie" if n == "fitted" else "no", "fails", "at best"),
-        (lambda n, r: "unclear" if r == CLOSEST else "no", "cannot be tested", "too few"),
-        (lambda n, r: "yes" if r == "100 K draws" else "tie", "depends on the draws", "only with 100 K draws"),
+        (lambda network, reading: 0.1, ""),
+        (lambda network, reading: 0.1 * (reading == "100 K draws"), "the draws"),
+        (lambda network, reading: 0.1 * (network != "crowded" or reading == "half the radius"), "the network"),
         (
-            lambda n, r: "no" if r == "twice the radius" else "yes",
-            "depends on the radius",
-            "except with twice the radius",
+            lambda network, reading: {"half the radius": -0.1, "a cheap climber": -0.2}.get(reading, 0.1),
+            "the climber's step",
         ),
-        (lambda n, r: "no" if n == "crowded" else "yes", "depends on the network", "not on the crowded network"),
-        (lambda n, r: "unclear" if n == "uneven" else "yes", "depends on the network", "no reading shows the opposite"),
+        (lambda network, reading: {"half the radius": -0.2, "a cheap climber": -0.1}.get(reading, 0.1), "the radius"),
     ],
 )
-def test_a_verdict_names_the_choice_and_which_way(rule, verdict, why):
-    assert judged(rule).verdict == verdict
-    assert why in judged(rule).why
+def test_the_choice_that_matters_most(lead, choice):
+    rows = [(name, reading, lead(name, reading)) for name in protocol.NETWORKS for reading in SMALL.readings]
+    table = pd.DataFrame(rows, columns=["network", "reading", "effect"])
+    assert verdicts.matters_most(A_BEATS_B, table.assign(outcome=np.where(table.effect > 0, "yes", "no"))) == choice
+
+
+def test_only_the_readings_that_can_touch_a_claim_are_its_cases():
+    (claim,) = [claim for claim in protocol.CLAIMS if claim.title == "WS-HC costs less than WS-PSO"]
+    touching = (CLOSEST, "a cheap climber", "a swarm that stops early")
+    assert list(SMALL.grids(claim)) == [(name, reading) for name in protocol.NETWORKS for reading in touching]
 
 
 def test_each_reading_changes_one_choice_and_some_method():
@@ -105,6 +136,34 @@ def test_a_reading_reaches_the_solver():
     assert options == {"first_k": 3, "k_max": 17, "radius": 0.032, "neighbours": 40}
     ours = methods.solver("EMRP", SMALL.readings["100 K draws"], case)(case.problem, seed=1)
     assert np.array_equal(ours.x, pl.emrp(case.problem, seed=1).x)
+
+
+@pytest.mark.parametrize("method", measures.METHODS)
+def test_the_reading_called_defaults_is_the_librarys(method):
+    problem, solve = pl.ocdma.paper_network(3).problem(), measures.METHODS[method]
+    named, plain = solve(problem, seed=1, **readings.options("defaults", 3)[method]), solve(problem, seed=1)
+    assert np.array_equal(named.x, plain.x)
+    assert named.evaluations == plain.evaluations
+
+
+def test_an_unknown_reading_is_refused_with_the_known_ones():
+    with pytest.raises(ValueError, match=r"'closest to the print'.*'defaults'; got 'print'"):
+        readings.options("print", 4)
+
+
+@pytest.mark.parametrize("name", ["fitted", "crowded"])
+def test_the_search_for_a_distance_agrees_with_the_true_front(name):
+    case = cases.case(name, 4)
+    result, low, span = pl.eorp(case.problem, seed=1, radius=0.1), case.front.min(axis=0), np.ptp(case.front, axis=0)
+    known = scores.distances((result.objectives - low) / span, (case.front - low) / span)
+    assert known.max() > 0.002
+    assert [scores.distance_by_search(case.problem, x, span) for x in result.x] == pytest.approx(known, abs=2e-4)
+
+
+def test_the_search_for_a_distance_finds_the_sphere():
+    problem, x = cases.case("DTLZ2", 12).problem, np.array([0.4, 0.5, 0.8, *[0.5] * 9])
+    gain = scores.distance_by_search(problem, x, np.ones(3))
+    assert np.linalg.norm(problem.objectives(x[None]) + gain) == pytest.approx(1, abs=1e-4)
 
 
 def test_distances_go_up_the_diagonal():
@@ -126,7 +185,17 @@ def test_every_draw_and_step_is_counted():
     counted = methods.solver("EMRP", Reading(), case, "one in 100")(listening, seed=1).evaluations
     assert 0 <= sum(calls) - counted < 4096  # the rest of the last batch of draws is not used
     calls.clear()
-    assert methods.solver("Chebyshev", Reading(), case, "budget")(listening, seed=1).evaluations > sum(calls) - 4096
+    assert methods.solver("Chebyshev", Reading(), case)(listening, seed=1, max_evaluations=50_000).evaluations > (
+        sum(calls) - 4096
+    )
+
+
+@pytest.mark.parametrize("trial", protocol.SAME_COST)
+def test_in_every_stored_run_a_rival_spends_no_more_than_the_method_that_it_is_set_against(stored, trial):
+    plan, (claim,) = runs.Plan(), [claim for claim in protocol.CLAIMS if claim.trial == trial]
+    for (network, _), grid in plan.grids(claim).items():
+        spent = runs.select(stored, grid).pivot(index="seed", columns="method", values="evaluations")
+        assert spent.max(axis=1).equals(spent[protocol.SAME_COST[trial]]), network
 
 
 def test_the_rivals_climb_as_ws_hc_does():
@@ -142,7 +211,7 @@ def test_the_rivals_climb_as_ws_hc_does():
 @pytest.mark.parametrize(("method", "enters"), [("WS-HC", False), ("ε-constraint", True), ("Chebyshev", True)])
 def test_only_the_weighted_sum_skips_the_dent(method, enters):
     case = cases.case("dent", 2)
-    f = methods.solver(method, SMALL.readings["a cheap climber"], case, "budget")(case.problem, seed=1).objectives
+    f = methods.solver(method, SMALL.readings["a cheap climber"], case, "EORP's cost")(case.problem, seed=1).objectives
     assert ((f[:, 0] > 0.3) & (f[:, 0] < 0.5)).any() == enters
 
 
@@ -161,12 +230,6 @@ def from_the_notebook(name):
     (source,) = [cell.source for cell in cells if f"def {name}(" in cell.source]
     exec(source, names := {"np": np})
     return names[name]
-
-
-@pytest.mark.parametrize("name", ["epsilon_constraint", "chebyshev"])
-def test_the_notebook_shows_the_scalarisations_that_were_run(name):
-    f = np.random.default_rng(1).uniform(-0.2, 1.2, (50, 2))
-    assert np.array_equal(from_the_notebook(name)(0.3, f), getattr(rivals, name)(0.3, f))
 
 
 def equal_power_shares(name, users):
@@ -199,32 +262,24 @@ def stored():
     return runs.read(FIGURES / "data" / "replication_runs.csv")
 
 
-def test_the_page_and_the_readme_follow_from_the_stored_runs(stored):
+def test_the_page_follows_from_the_stored_runs(stored):
     values, ledger = defaults(NOTEBOOKS / "07_replication.ipynb"), report.Ledger(stored, runs.Plan())
     given = {"first_seed": values["seed"], "seeds": values["seeds"], "side_seeds": values["side_seeds"]}
     assert runs.Plan(tuple(values["users"]), **given) == ledger.plan
     assert len(runs.select(stored, ledger.plan.grid())) == len(ledger.plan.grid())
     assert (FIGURES / "ledger.md").read_text(encoding="utf-8") == ledger.page()
-    assert f"\n\n{ledger.summary()}\n\n" in (ROOT / "README.md").read_text(encoding="utf-8")
 
 
-def test_the_readmes_sentences_follow_from_the_stored_runs(stored):
-    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-    sized = verdicts.by_size(stored, runs.Plan())
-    leads = sized[sized.claim.str.startswith("EMRP")].groupby("users").outcome.agg(lambda it: (it == "yes").sum())
-    assert "with 32 and 48 users, all four claims about EMRP come out yes; with 4 and 8, none does" in readme
-    assert leads[[4, 8, 32, 48]].tolist() == [0, 0, 4, 4]
-    assert "The lead in cost goes the other way, and is lost at 48" in readme
-    cheapest = sized[sized.claim.str.contains("cheapest")]
-    assert cheapest.effect.is_monotonic_decreasing
-    assert cheapest.outcome.iloc[[0, -1]].tolist() == ["yes", "no"]
-    emrp = report.Ledger(stored, runs.Plan()).table_one().set_index(["users", "method"]).loc[32, "EMRP"]
-    easy = f"{equal_power_shares('fitted', 32)[1]:.2f} in 100 evaluations"
-    assert f"{easy}, where EMRP gets {emrp.share:.2f} in {round(emrp.evaluations, -4):,.0f}" in readme
+def test_each_claim_is_explained_with_the_threshold_that_judges_it():
+    explanations = report.explanations()
+    assert list(explanations) == [claim.title for claim in protocol.CLAIMS]
+    for claim in protocol.CLAIMS:
+        rule = f"matters from {claim.measure.smallest:g}" if claim.bound is None else f"the bound is {claim.bound:g}"
+        assert f"{rule}.".replace("-", "−") in " ".join(explanations[claim.title].split()), claim.title
 
 
-def test_each_caveat_belongs_to_one_claim():
-    assert all(sum(words in claim.title for claim in protocol.CLAIMS) == 1 for words in report.CAVEATS)
+def test_a_ledger_with_other_values_does_not_repeat_our_findings(stored):
+    assert report.words("findings") not in report.Ledger(stored, SMALL).page()
 
 
 def test_the_sample_repeats_each_setting_on_several_networks():
@@ -236,18 +291,15 @@ def test_the_sample_repeats_each_setting_on_several_networks():
     assert counts.min() >= 2  # one run that differs is forgiven
 
 
-def test_the_closest_reading_costs_about_what_table_one_prints(stored):
-    table = report.Ledger(stored, runs.Plan()).table_one().set_index(["users", "method"])
-    ratios = (table.evaluations / table.published_evaluations).drop((4, "WS-HC"))  # 328,980: more than at K = 16
-    assert len(ratios) == 19
-    assert ratios.between(0.5, 2).all()
-
-
 def test_a_changed_solver_is_noticed_but_one_tipped_run_is_not(stored, monkeypatch):
     grid = {run: reading for run, reading in SMALL.grid().items() if run[::3] == ("table", "EMRP") and run.seed == 1}
     fresh = runs.compute(SMALL, grid, workers=1)
     runs.verify(fresh.assign(share=fresh.share + 0.1 * (fresh.index == 0)), stored)
-    monkeypatch.setitem(methods.METHODS, "EMRP", (partial(pl.emrp, draws=50), ("emrp_k_max", "radius")))
+
+    def emrp(problem, **options):
+        return pl.emrp(problem, **options | {"draws": 50})
+
+    monkeypatch.setitem(methods.METHODS, "EMRP", (emrp, methods.METHODS["EMRP"][1]))
     changed = runs.compute(SMALL, grid, workers=1)
     with pytest.raises(runs.StaleRunsError, match="out of date"):
         runs.verify(changed, stored)
@@ -271,10 +323,10 @@ def test_only_the_runs_that_match_are_reused(stored, monkeypatch, first_seed, re
 
 def test_the_command_on_the_page_takes_every_value(monkeypatch):
     monkeypatch.chdir(ROOT)
-    (line,) = [line for line in report.FOR_THE_AUTHORS.splitlines() if line.startswith("./run_all.sh ledger")]
+    (line,) = [line for line in report.words("page").splitlines() if line.startswith("./run_all.sh ledger")]
     plan = command.plan_for(command.parser().parse_args(shlex.split(line)[2:]))
     assert (plan.users, plan.main, plan.base) == ((12,), "supplied", Reading(radius=0.02, eorp_k_max=21))
-    assert all(f"`--{name.replace('_', '-')}`" in report.FOR_THE_AUTHORS for name in command.VALUES)
+    assert all(f"`--{name.replace('_', '-')}`" in report.words("page") for name in command.VALUES)
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,8 @@ import paretolib as pl
 
 from ..drawing import replication as drawing
 from ..output import Output, render
+from ..readings import Reading
 from . import runs
-from .protocol import Reading
 from .report import PICTURE, Ledger
 
 RUNS = "data/replication_runs"  # within a folder of figures
@@ -89,7 +89,7 @@ def main(words: list[str]) -> int:
         return 130
     output.table(RUNS, table)
     ledger = Ledger(table, plan)
-    picture = drawing.readings(ledger.outcomes)
+    picture = drawing.readings(ledger.outcomes, list(plan.readings))
     output.file(f"{PICTURE}.png", render(picture, dpi=150))
     output.file(f"{PICTURE}.pdf", render(picture, "pdf", metadata={"CreationDate": None}))
     output.table(f"data/{PICTURE}", ledger.outcomes)

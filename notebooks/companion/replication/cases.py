@@ -12,6 +12,7 @@ from paretolib.indicators import front_rows
 from paretolib.ocdma import Network
 
 from .. import Array, toys
+from .protocol import THREE_OBJECTIVES
 
 
 def uneven_network(users: int) -> Network:
@@ -48,7 +49,7 @@ def case(source: str | Network, users: int, trial: str = "table") -> Case:
     front = pl.ocdma.reference_front(network)
     if len(front.x) < 2:
         raise ValueError(f"with {users} users, the same powers are best for SE and EE: there is no front to find")
-    if trial == "three objectives":
+    if trial == THREE_OBJECTIVES:
         return _with_fairness(network, front.x)
     return Case(network.problem(), front.objectives, (network.least_powers(), front.x[-1]))
 

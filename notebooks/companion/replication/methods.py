@@ -1,4 +1,4 @@
-"""From a reading of the paper to a solver with its options."""
+"""From a reading of the paper to a solver with its options, as one of the ledger's trials runs it."""
 
 from dataclasses import replace
 from functools import partial
@@ -9,9 +9,10 @@ import numpy as np
 import paretolib as pl
 from paretolib.studies import Solver
 
+from ..readings import Reading
 from . import rivals
 from .cases import Case, rarity
-from .protocol import BEST_OF_RANDOM, BUDGET, DISTANT, Reading
+from .protocol import BEST_OF_RANDOM, BUDGET, DISTANT, SAME_COST, THREE_OBJECTIVES
 
 EORP_CHOICES = ("eorp_k_max", "first_k", "radius", "neighbours")
 CLIMBER_CHOICES = ("climber_radius", "neighbours")
@@ -28,40 +29,38 @@ METHODS: dict[str, tuple[Solver, tuple[str, ...]]] = {
     "random search": (rivals.random_search, ()),
     BEST_OF_RANDOM: (rivals.best_of_random_search, ()),
 }
+OPTIONS_OF = {DISTANT: "EORP", "ε-constraint": "WS-HC", "Chebyshev": "WS-HC"}  # these take another method's options
 
 
-def setting(method: str, reading: Reading) -> str:
+def setting(method: str, reading: Reading, trial: str = "table") -> str:
     """What tells this method's runs under `reading` from its others."""
-    return " ".join(f"{name}={getattr(reading, name)}" for name in METHODS[method][1]) or "none"
+    choices = METHODS[method][1]
+    if trial in SAME_COST:  # the budget depends on the other method's choices
+        choices += METHODS[SAME_COST[trial]][1]
+    return " ".join(f"{name}={getattr(reading, name)}" for name in dict.fromkeys(choices)) or "none"
 
 
 def solver(method: str, reading: Reading, case: Case, trial: str = "table") -> Solver:
     """`method` as `reading` has it."""
-    function, choices = METHODS[method]
-    n = len(case.problem.lower)
-    options: dict[str, Any] = {}
-    for name in choices:
-        value = getattr(reading, name)
-        if name in ("draws", "neighbours"):
-            options[name] = value * n
-        elif name.endswith("radius"):
-            options["radius"] = value * n**0.5
-        elif name.endswith("k_max"):
-            options["k_max"] = value
-        elif name == "first_k" and value is None:
-            options["first_k"] = max(n - 1, 1)
-            options["k_max"] += options["first_k"] - 1
-        elif name == "distant_start":
-            assert case.power_range is not None
-            least, best = case.power_range
-            options["start"] = np.minimum(1.01 * (least + value * (best - least)), case.problem.upper)  # 1 % inside
-        else:
-            options[name] = value
+    function, n = METHODS[method][0], len(case.problem.lower)
+    options = reading.options(n).get(OPTIONS_OF.get(method, method), {})
+    if method == DISTANT:
+        assert case.power_range is not None
+        least, best = case.power_range
+        start = least + reading.distant_start * (best - least)
+        options["start"] = np.minimum(1.01 * start, case.problem.upper)  # 1 % inside the feasible set
     if rarity(trial):
         return partial(_after_drawing, function, **options)
-    if trial != "table":
+    if trial in SAME_COST and method != SAME_COST[trial]:
+        return partial(_at_the_cost_of, solver(SAME_COST[trial], reading, case), function, **options)
+    if trial == THREE_OBJECTIVES:
         options["max_evaluations"] = BUDGET * n
     return partial(function, **options)
+
+
+def _at_the_cost_of(other: Solver, function: Solver, problem: pl.Problem, *, seed: int, **options: Any) -> pl.Result:
+    """Run `function` on a budget of what `other` spends with the same seed."""
+    return function(problem, seed=seed, max_evaluations=other(problem, seed=seed).evaluations, **options)
 
 
 def _after_drawing(function: Solver, problem: pl.Problem, *, seed: int, **options: Any) -> pl.Result:

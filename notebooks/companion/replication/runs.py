@@ -16,8 +16,9 @@ import pandas as pd
 import paretolib as pl
 from paretolib.ocdma import Network
 
+from ..readings import CLOSEST, Reading, around
 from . import cases, methods, scores
-from .protocol import CLAIMS, CLOSEST, FURTHER_USERS, NETWORKS, ONE_IN, SUMS, WALKS, Claim, Reading, readings
+from .protocol import CLAIMS, FURTHER_USERS, NETWORKS, ONE_IN, SAME_COST, SUMS, WALKS, Claim
 
 OWN = "supplied"  # what a network from a file is called
 
@@ -27,6 +28,8 @@ class StaleRunsError(AssertionError):
 
 
 class Run(NamedTuple):
+    """What tells one of the ledger's runs from the others: the first columns of its stored row."""
+
     trial: str
     network: str
     users: int
@@ -69,7 +72,7 @@ class Plan:
 
     @cached_property
     def readings(self) -> dict[str, Reading]:
-        return readings(self.base)
+        return around(self.base)
 
     def networks(self, claim: Claim) -> list[str]:
         """Where a claim is tested. The first gives its outcome closest to the print."""
@@ -85,7 +88,7 @@ class Plan:
         self, trial: str, network: str, sizes: Iterable[int], names: Iterable[str], reading: str, seeds: int
     ) -> Grid:
         chosen = self.readings[reading]
-        settings = {method: methods.setting(method, chosen) for method in names}
+        settings = {method: methods.setting(method, chosen, trial) for method in names}
         return {
             Run(trial, network, users, method, setting, seed): chosen
             for method, setting in settings.items()
@@ -100,6 +103,18 @@ class Plan:
     def table_one(self) -> Grid:
         return self.runs("table", self.main, self.users, WALKS + SUMS, CLOSEST, self.seeds)
 
+    def grids(self, claim: Claim) -> dict[tuple[str, str], Grid]:
+        """The runs behind each case of a claim: a network under a reading that can touch the claim.
+
+        A reading cannot if it asks for the very runs that the one closest to the print does.
+        """
+        grids: dict[tuple[str, str], Grid] = {}
+        for network, reading in product(self.networks(claim), self.readings):
+            grid = self.behind(claim, network, reading)
+            if reading == CLOSEST or grid.keys() != grids[network, CLOSEST].keys():
+                grids[network, reading] = grid
+        return grids
+
     def rarities(self) -> dict[tuple[str, int, str], Grid]:
         """EORP and EMRP as feasible points grow rare, by the reading, the rarity and the network."""
         return {
@@ -108,7 +123,7 @@ class Plan:
         }
 
     def grid(self) -> Grid:
-        cells = [self.behind(c, n, reading) for c in CLAIMS for n in self.networks(c) for reading in self.readings]
+        cells = [grid for claim in CLAIMS for grid in self.grids(claim).values()]
         return _union([self.table_one(), *cells, *self.rarities().values()])
 
     def sample(self, grid: Grid) -> Grid:
@@ -122,7 +137,7 @@ class Plan:
         def wanted(run: Run) -> bool:
             if run.trial == "table":
                 return run.users == least
-            closest = run.setting == methods.setting(run.method, self.base)
+            closest = run.setting == methods.setting(run.method, self.base, run.trial)
             return closest and run.network not in NETWORKS[1:] and cases.rarity(run.trial) in (0, ONE_IN[-1])
 
         return {run: reading for run, reading in grid.items() if run.seed == first and wanted(run)}
@@ -146,7 +161,7 @@ def results(plan: Plan, grid: Grid, **options: Any) -> Iterator[list[tuple[Run, 
     for run, own_seeds in seeds.items():
         studies[run.trial, run.network, run.users, run.method, tuple(own_seeds)].append(run.setting)
     for (trial, network, users, method, shared_seeds), settings in studies.items():
-        case = cases.case(plan.source(network, users), users, "table" if trial == "budget" else trial)
+        case = cases.case(plan.source(network, users), users, "table" if trial in SAME_COST else trial)
         first = {setting: Run(trial, network, users, method, setting, shared_seeds[0]) for setting in settings}
         solvers = {setting: methods.solver(method, grid[run], case, trial) for setting, run in first.items()}
         study = pl.study(solvers, case.problem, shared_seeds, progress=False, **options)
@@ -159,7 +174,7 @@ def compute(plan: Plan, grid: Grid, *, log: bool = False, **options: Any) -> pd.
     """A row for each run. With `log`, a line on stderr after each study."""
     rows, started = [], time.monotonic()
     for study in results(plan, grid, **options):
-        rows += [run._asdict() | scores.score(result, case.front) for run, result, case in study]
+        rows += [run._asdict() | scores.score(result, case) for run, result, case in study]
         if log:
             last = "{method}, {network}, K = {users}, {trial}".format(**rows[-1])
             print(f"{len(rows)} of {len(grid)} runs after {time.monotonic() - started:.0f} s ({last})", file=sys.stderr)

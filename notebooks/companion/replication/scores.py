@@ -1,12 +1,15 @@
 """A run, reduced to a row of numbers. Lengths are in units of the reference front's span."""
 
 import numpy as np
+from scipy.optimize import minimize
 
 import paretolib as pl
 
 from .. import Array
 from ..indicators import distinct_points
 from ..measures import plateau
+from .cases import Case
+from .protocol import WALKS
 
 COLUMNS = ["evaluations", "iterations", "share", "hypervolume", "points", "largest_gap", "distance", "repeats", "trend"]
 NOTHING_FOUND = {
@@ -20,7 +23,8 @@ NOTHING_FOUND = {
 }
 
 
-def score(result: pl.Result, front: Array) -> dict[str, float]:
+def score(result: pl.Result, case: Case) -> dict[str, float]:
+    front = case.front
     row = {"evaluations": result.evaluations, "iterations": result.iterations}
     if not len(result.x):
         return {**row, **NOTHING_FOUND}
@@ -33,6 +37,8 @@ def score(result: pl.Result, front: Array) -> dict[str, float]:
         scores["points"] = distinct_points(points, true)
         scores["largest_gap"] = np.linalg.norm(np.diff([true[0], *points, true[-1]], axis=0), axis=1).max()
         scores["distance"] = np.median(distances(points, true))
+    elif result.method in WALKS:  # no claim needs it of random search, which keeps thousands of points
+        scores["distance"] = np.median([distance_by_search(case.problem, x, span) for x in result.x])
     if result.sweep is not None:
         answers = result.sweep.objectives
         moves = np.diff(answers[~np.isnan(answers[:, 0])], axis=0) * [1, -1]  # SE should rise and EE fall
@@ -46,3 +52,41 @@ def distances(points: Array, front: Array) -> Array:
     along = front[:, 0] - front[:, 1]
     met = np.column_stack([np.interp(points[:, 0] - points[:, 1], along, column) for column in front.T])
     return np.maximum((met - points).min(axis=1), 0.0)
+
+
+def distance_by_search(problem: pl.Problem, x: Array, span: Array) -> float:
+    """The same for one point with any number of objectives, where a reference front would be too coarse to tell.
+
+    SLSQP looks for the feasible point whose least gain over `x` is largest. Its variables are that point, in the unit
+    box, and that gain.
+    """
+    n, width = len(x), problem.upper - problem.lower
+    here, _ = problem.evaluate(x[None])
+
+    def gains_and_margins(u: Array) -> Array:
+        objectives, constraints = problem.evaluate(problem.lower + u.clip(0, 1) * width)
+        return np.hstack([(objectives - here) / span, -constraints])
+
+    def slopes(u: Array) -> Array:
+        steps = np.where(u < 0.5, 1e-7, -1e-7)
+        values = gains_and_margins(np.vstack([u, u + np.diag(steps)]))
+        return (values[1:] - values[0]).T / steps
+
+    start = (x - problem.lower) / width
+    steepness = np.linalg.norm(slopes(start), axis=1)
+    is_gain = np.arange(len(steepness)) < len(span)
+    unit = np.where(is_gain, 1, steepness)  # so that no constraint's unit matters
+    all_gain_enough = {
+        "type": "ineq",
+        "fun": lambda v: gains_and_margins(v[None, :n])[0] / unit - is_gain * v[n],
+        "jac": lambda v: np.column_stack([slopes(v[:n]) / unit[:, None], -1.0 * is_gain]),
+    }
+    found = minimize(
+        lambda v: -v[n],
+        np.append(start, 0),
+        jac=lambda _: np.append(np.zeros(n), -1),
+        bounds=[(0, 1)] * n + [(0, None)],
+        constraints=all_gain_enough,
+        method="SLSQP",
+    )
+    return float(found.x[n])

@@ -1,4 +1,4 @@
-"""The claims that are settled by a proof or a counterexample instead of by many runs."""
+"""Whether SE is concave, which a proof or a counterexample settles instead of many runs."""
 
 import numpy as np
 
@@ -7,9 +7,8 @@ from paretolib.ocdma.reference import proved_concave, se_hessian
 
 from .. import Array
 from .cases import STAND_INS
-from .protocol import CLAIMS, DEPENDS, FAILS, NO, UNCLEAR, UNTESTED, YES, verdict
+from .protocol import CLAIMS
 from .runs import Plan
-from .verdicts import Entry, place
 
 
 def sag(network: Network) -> tuple[Array, float]:
@@ -24,31 +23,14 @@ def sag(network: Network) -> tuple[Array, float]:
     return np.array([middle, middle]), 0.0
 
 
-def concavity(plan: Plan) -> Entry:
+def concavity(plan: Plan) -> dict[str, str]:
+    """For each network: "proved" at every size, "refuted" at one, or "left open"."""
     found = {}
     for name in plan.networks(CLAIMS[0]):
         sources = {users: plan.source(name, users) for users in plan.sizes(CLAIMS[0])}
         networks = [STAND_INS[one](users) if isinstance(one, str) else one for users, one in sources.items()]
-        refuted = any(sag(network)[1] > 1e-9 for network in networks)
-        found[name] = NO if refuted else YES if all(map(proved_concave, networks)) else UNCLEAR
-    words = {YES: "proved", NO: "refuted by two feasible points and their midpoint", UNCLEAR: "left open"}
-    where = {outcome: [name for name in found if found[name] == outcome] for outcome in words}
-    why = "; ".join(f"{words[outcome]} on {place(*names)}" for outcome, names in where.items() if names)
-    judged = verdict(set(found.values())).replace(DEPENDS, f"{DEPENDS} the network")
-    return Entry("SE is concave", "IV-A", found[plan.main], judged, f"It is {why}.", headline=False)
-
-
-def theorem_one() -> Entry:
-    """f = max(0, x) is quasi-concave and g = 0 is concave. As g is constant, f alone decides what dominates."""
-    x = np.linspace(-1, 1, 201)
-    better = np.maximum(0, x) > max(0, -0.5)
-    refuted = better.any() and not better[np.abs(x + 0.5) < 0.25].any()
-    why = "A flat stretch of f is a counterexample; one more condition mends it, which EE meets if SE is concave."
-    outcome, judged = (NO, FAILS) if refuted else (UNCLEAR, UNTESTED)
-    return Entry("Theorem 1, word for word: a local optimum is global", "II", outcome, judged, why, headline=True)
-
-
-def entries(plan: Plan) -> list[Entry]:
-    why = "They belong to the authors' own networks and computer."
-    table = Entry("Table I's own hypervolumes and times", "Table I", "not run", UNTESTED, why, headline=False)
-    return [theorem_one(), concavity(plan), table]
+        if any(sag(network)[1] > 1e-9 for network in networks):
+            found[name] = "refuted"
+        else:
+            found[name] = "proved" if all(map(proved_concave, networks)) else "left open"
+    return found
