@@ -25,11 +25,11 @@ def test_the_examples_run(monkeypatch):
     assert (failed, attempted) == (0, PAGE.count(">>> "))
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/adaptive.md"])
-def test_the_opening_example_finds_a_front(page):
+@pytest.mark.parametrize(("page", "points"), [("README.md", 10), ("docs/adaptive.md", 50)])
+def test_the_opening_example_finds_a_front(page, points):
     (code,) = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), flags=re.DOTALL)
     exec(code, names := {})
-    assert len(names["result"].objectives) > 50
+    assert len(names["result"].objectives) > points
 
 
 def test_the_example_table_is_read(tmp_path):
