@@ -84,7 +84,7 @@ CLAIMS = (
     Claim("A distant start does EORP no harm", "II", SHARE, (DISTANT,), ("EORP",), bound=-SHARE.smallest),
     Claim("EORP is the cheaper when feasible points are rare", "V", COST, ("EORP",), ("EMRP",),
           trial=f"one in {ONE_IN[-1]}"),
-    Claim("They also reach a front of three objectives", "I, V", DISTANCE, WALKS, bound=REACHED,
+    Claim("EORP and EMRP reach a front of three objectives", "I, V", DISTANCE, WALKS, bound=REACHED,
           trial=THREE_OBJECTIVES, toy="DTLZ2"),
     Claim("For the same cost, EORP beats the classic scalarisations", "II", SHARE, ("EORP",), CLASSICS,
           trial="EORP's cost", toy="dent"),

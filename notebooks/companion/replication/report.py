@@ -15,6 +15,7 @@ from .protocol import CHOICES, CLAIMS, SUMS, WALKS, Claim
 from .runs import Plan, select
 
 PICTURE = "replication_readings"
+UNBROKEN = "\N{NO-BREAK SPACE}"  # keeps a narrow cell on one line
 
 
 def words(name: str) -> str:
@@ -47,10 +48,10 @@ class Ledger:
         columns = {
             "claim": rows.claim,
             "holds": "**" + rows.verdict + "**",
-            "yes": [f"{row.yes} of {row.cases}" for row in rows.itertuples()],
+            "yes": [f"{row.yes} of {row.cases}".replace(" ", UNBROKEN) for row in rows.itertuples()],
             "no": rows.no,
             "what matters most": rows.matters_most,
-            "users": rows.users,
+            "users": rows.users.str.replace(" ", UNBROKEN),
         }
         return markdown(pd.DataFrame(columns))
 
