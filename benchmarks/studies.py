@@ -109,7 +109,7 @@ def coco() -> list[Job]:
 
 def coco_ablation() -> list[Job]:
     """A second hearing, on every fourth function, for the parts that the other ablations leave in doubt."""
-    doubtful = {30: ["no trend", "no blended candidates"], 1000: ["no bends", "no evolve", "no stiffening"]}
+    doubtful = {30: ["no trend"], 1000: ["no bends", "no evolve", "no stiffening"]}
     return [
         Job(
             name, {"solver": name, "function": f, "budget": budget}, partial(bbob.ablated, name, EVERY[name], f, budget)

@@ -3,6 +3,8 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from paretolib._checks import Array
 from paretolib.adaptive.surrogate import candidates, forecast, gaussian_process, loop, proposal
 from paretolib.adaptive.surrogate.warp import Warp
@@ -11,7 +13,7 @@ from .peers import Solver
 from .variants import patched
 
 STRAIGHT = 1e6  # a warp whose scale is so many times too large bends nothing
-TREND_SIZES, STAIRCASE = gaussian_process.trend_sizes, proposal.staircase
+NO_TREND = np.vstack([[[-30.0, 1.0, -30.0, -30.0]] * 2, gaussian_process.PRIORS[2:]])  # its variances stay next to 0
 
 
 def no_candidates(_: Any, __: Any, parents: Array, ___: int) -> Array:
@@ -21,12 +23,10 @@ def no_candidates(_: Any, __: Any, parents: Array, ___: int) -> Array:
 SMALL_ABLATIONS: dict[str, Solver] = {
     "no surrogate": partial(patched, loop, "LARGEST_BUDGET", 0),
     "no warp": partial(patched, Warp, "scaled", lambda warp, _: Warp(warp.origin, STRAIGHT * warp.scale, 0.0)),
-    "no trend": partial(patched, gaussian_process, "trend_sizes", lambda values: 0 * TREND_SIZES(values)),
-    "no ripples": partial(patched, gaussian_process, "ripple_variance", lambda _: 0.0),
+    "no trend": partial(patched, gaussian_process, "PRIORS", NO_TREND),
     "no tuning": partial(patched, gaussian_process, "tune", lambda _, __, hyperparameters, ___: hyperparameters),
     "no constraint models": partial(patched, forecast, "broken", lambda _: {}),
-    "no widening": partial(patched, proposal, "staircase", lambda models, _: STAIRCASE(models, False)),
+    "no widening": partial(patched, proposal, "WIDE_MARGINS", (0,)),
     "no uphill candidates": partial(patched, candidates, "uphill", no_candidates),
-    "no blended candidates": partial(patched, candidates, "blend", no_candidates),
     "no refinement": partial(patched, proposal, "REFINEMENTS", 0),
 }

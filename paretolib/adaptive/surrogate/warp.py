@@ -26,24 +26,20 @@ class Warp:
     def scaled(self, log_factor: float) -> "Warp":
         return replace(self, scale=self.scale * np.exp(log_factor))
 
-    def log_slope(self, y: Array) -> float:
-        """The sum of log(dz/dy) over `y`."""
-        return -np.log(np.hypot(1, self._argument(y))).sum() - len(y) * np.log(self.scale)
-
-    def by_log_scale(self, y: Array) -> tuple[Array, float]:
-        """The derivatives of z, and of `log_slope`, by the logarithm of the scale."""
+    def derivatives(self, y: Array) -> tuple[float, float, Array]:
+        """The sum of log(dz/dy) over `y`; then its derivative, and that of z, by the logarithm of the scale."""
         argument = self._argument(y)
         root = np.hypot(1, argument)
         z_by_scale = (self.offset - argument) / root
-        return z_by_scale, -float((argument / root) @ z_by_scale) - len(y)
+        return -np.log(root * self.scale).sum(), -(argument / root) @ z_by_scale - len(y), z_by_scale
 
     def _argument(self, y: Array) -> Array:
         return (y - self.origin) / self.scale + self.offset
 
 
-def for_objective(f: Array) -> Warp:
-    """Squashes the poor values of an objective that is maximised, and keeps the best ones apart."""
-    return Warp(f.max(), typical(f - f.max()), -1.0)
+def for_cost(cost: Array) -> Warp:
+    """Squashes the poor values of an objective that is minimised, and keeps the best ones apart."""
+    return Warp(cost.min(), typical(cost - cost.min()), 1.0)
 
 
 def for_constraint(c: Array) -> Warp:

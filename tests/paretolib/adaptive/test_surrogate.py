@@ -1,5 +1,7 @@
 """The search for small budgets: its parts against their definitions, and whole runs on awkward problems."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
@@ -7,9 +9,11 @@ from scipy.optimize import approx_fprime
 import paretolib as pl
 from paretolib.adaptive.surrogate import gaussian_process as gp
 from paretolib.adaptive.surrogate import loop
-from paretolib.adaptive.surrogate.forecast import MOST_CONSTRAINTS, MOST_POINTS, normal_pairs
-from paretolib.adaptive.surrogate.improvement import Staircase
-from paretolib.adaptive.surrogate.warp import for_constraint, for_objective
+from paretolib.adaptive.surrogate.censoring import with_zeros
+from paretolib.adaptive.surrogate.forecast import MOST_CONSTRAINTS, MOST_POINTS
+from paretolib.adaptive.surrogate.improvement import Undominated
+from paretolib.adaptive.surrogate.warp import for_constraint, for_cost
+from paretolib.front.dominance import nondominated, volume
 
 STEPS = np.linspace(0, 1, 200)
 FRONT = 0.64 * np.column_stack([STEPS**2, (1 - STEPS) ** 2])  # of `bowls` in four variables
@@ -42,29 +46,48 @@ def recorded(objectives, calls):
 @pytest.fixture
 def sample():
     u = np.random.default_rng(0).random((20, 3))
-    y = -np.exp(3 * u[:, 0]) * (1.5 + np.sin(4 * u[:, 1]))
-    return u, y, np.array([-0.5, 0.2, 1.0, -1.0, 0.5, -3.0, 0.3]), for_objective(y)
+    y = np.exp(3 * u[:, 0]) * (1.5 + np.sin(4 * u[:, 1]))
+    return u, y, np.array([-0.5, 0.2, 1.0, -1.0, 0.5, -3.0, 0.3]), for_cost(y)
 
 
 def test_the_posterior_has_the_gradient_that_it_claims(sample):
     u, y, hyperparameters, warp = sample
-    differences = approx_fprime(hyperparameters, lambda h: gp.surprise(h, u, y, warp)[0], 1e-6)
-    assert gp.surprise(hyperparameters, u, y, warp)[1] == pytest.approx(differences, abs=1e-4)
+    differences = approx_fprime(hyperparameters, lambda h: gp.negative_log_posterior(h, u, y, warp)[0], 1e-6)
+    assert gp.negative_log_posterior(hyperparameters, u, y, warp)[1] == pytest.approx(differences, abs=1e-4)
 
 
 def test_the_slope_is_the_gradient_of_the_mean(sample):
     process = gp.condition(*sample)
-    point = sample[0][0] + 0.01  # within reach of a ripple
+    point = sample[0][0] + 0.01
     differences = approx_fprime(point, lambda u: process.predict(u[None])[0][0], 1e-7)
     assert process.slope(point[None])[0] == pytest.approx(differences, abs=1e-4)
 
 
-def test_a_process_with_ripples_is_sure_of_what_it_has_seen_and_of_nothing_else(sample):
-    u, y, *_ = sample
-    process = gp.condition(*sample)
+def test_a_process_is_sure_of_what_it_has_seen_and_of_nothing_else(sample):
+    u, y, hyperparameters, warp = sample
+    hyperparameters[gp.NUGGET] = -16
+    process = gp.condition(u, y, hyperparameters, warp)
     mean, deviation = process.predict(u)
-    assert process.warp.undo(mean) == pytest.approx(y, rel=1e-4)
-    assert 100 * deviation.max() < process.predict(1 - u)[1].min()
+    assert process.warp.undo(mean) == pytest.approx(y, rel=1e-3)
+    assert 10 * deviation.max() < process.predict(1 - u)[1].min()
+
+
+def test_assuming_a_point_keeps_the_mean_and_removes_the_doubt_there(sample):
+    process, u = gp.condition(*sample), 1 - sample[0]
+    (mean, before), (same, after) = process.predict(u), process.assuming(u[:2]).predict(u)
+    assert same == pytest.approx(mean)
+    assert (after <= before).all()
+    assert (after[:2] < before[:2] / 50).all()
+
+
+def test_zeros_of_a_censored_output_are_taken_for_negative_values():
+    u = np.random.default_rng(0).random((30, 2))
+    true = u.sum(axis=1) - 1
+    y = np.maximum(true, 0)
+    process = with_zeros(gp.condition(u[y > 0], y[y > 0], gp.prior(2), for_constraint(y), level=0.0), u, y)
+    predicted = process.warp.undo(process.predict(u)[0])
+    assert predicted[true > -0.3] == pytest.approx(true[true > -0.3], abs=0.1)
+    assert (predicted[true < -0.3] < -0.15).all()
 
 
 def test_tuning_finds_the_variable_that_has_no_effect(sample):
@@ -78,16 +101,19 @@ def test_a_constraint_keeps_its_sign_when_warped():
     assert (np.sign(for_constraint(values)(values)) == np.sign(values)).all()
 
 
-def test_the_gain_is_the_hypervolume_added():
-    front, unit = np.array([[1.0, 8.0], [2.0, 6.0], [4.0, 2.0]]), np.array([1.0, 2.0])
-    points = np.array([[3.0, 4.0], [5.0, 10.0], [1.0, 1.0], [2.0, 6.0], [6.0, 1.0], [0.5, 12.0], [9.0, -1.0]])
-    areas = np.array([2.0, 32.0, 0.0, 0.0, 2.0, 2.0, 0.0])
-    assert Staircase(front, np.zeros(2), unit).gain(*points.T) == pytest.approx(areas / 2)
-
-
-def test_the_draws_are_nearly_two_independent_normal_variables():
-    assert normal_pairs().mean(axis=1) == pytest.approx([0, 0], abs=1e-12)
-    assert np.cov(normal_pairs()) == pytest.approx(np.eye(2), abs=0.1)
+@pytest.mark.parametrize("count", [2, 3, 4, 6])
+def test_the_expected_gain_is_the_mean_hypervolume_added(count):
+    rng = np.random.default_rng(count)
+    front = rng.dirichlet(np.ones(count), 8).round(1) + 0.05  # rounded, so that some values tie
+    front, outcomes = front[nondominated(front)], rng.uniform(-0.1, 0.9, (count, 3, 2))
+    added = [
+        np.mean([volume(np.vstack([front, point])) for point in product(*values)]) - volume(front)
+        for values in outcomes.transpose(1, 0, 2)
+    ]
+    unit = np.arange(1.0, count + 1)
+    region = Undominated(front * unit - 7, np.full(count, -7.0), unit, rng)
+    assert region.expected_gain(outcomes * unit[:, None, None] - 7) == pytest.approx(added, abs=1e-12)
+    assert max(added) > 0
 
 
 def test_the_surrogate_beats_the_later_stages_at_a_small_budget(monkeypatch):
