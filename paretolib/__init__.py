@@ -13,6 +13,7 @@ own solver, and `studies/` makes many runs.
 
 from . import ocdma
 from .adaptive.solver import adaptive_emrp
+from .adaptive.suggest import suggest
 from .indicators import hypervolume, hypervolume_share
 from .problem import Problem
 from .result import Result
@@ -32,6 +33,7 @@ __all__ = [
     "ocdma",
     "pareto_front",
     "study",
+    "suggest",
     "ws_hc",
     "ws_pso",
 ]

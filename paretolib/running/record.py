@@ -33,7 +33,8 @@ class Record:
     def __init__(self, problem: Problem, box: Box, budget: float, source: Source, once: bool, journalled: bool) -> None:
         self.problem, self.box, self.budget, self.source = problem, box, budget, source
         self.signs = signs(problem.maximize, len(problem.names))
-        self.widths: Widths | None = (0, 0) if problem.constraints is None and problem.equalities is None else None
+        unconstrained = problem.objectives is not None and problem.constraints is None and problem.equalities is None
+        self.widths: Widths | None = (0, 0) if unconstrained else None
         self.front = FrontSoFar(box.n, len(self.signs), forgetful=problem.vectorized and not journalled)
         self.least_violation = np.inf
         self.failures: Counter[str] = Counter()  # how many points failed for each reason
