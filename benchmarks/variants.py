@@ -9,12 +9,10 @@ import numpy as np
 
 import paretolib as pl
 from paretolib._checks import Array
-from paretolib.adaptive import chords, climb, line_search, portfolio, quadratic, solver
+from paretolib.adaptive import chords, portfolio, solver
 from paretolib.problem import from_joint
 
 from .peers import OURS, SOLVERS, Solver, Watch
-
-METRIC = climb.metric
 
 
 def patched(module: Any, name: str, value: Any, *arguments: Any) -> None:
@@ -43,9 +41,7 @@ def _without(move: str) -> Solver:
 
 ABLATIONS: dict[str, Solver] = {
     "no opening": partial(patched, solver, "opening", lambda _: ()),
-    "no constraint values": partial(converted, 1.0, 0.0, lambda c: np.sign(c.max(axis=1, initial=-1.0))[:, None]),
-    "no secants": partial(patched, climb, "metric", lambda s, c, w, _, radius: METRIC(s, c, w, [], radius)),
-    "no projection": partial(patched, line_search, "project", lambda _, points, __: points),
+    "no projection of chords": partial(patched, chords, "project_some", lambda *_: None),
     **{f"no {move.__name__}": _without(move.__name__) for move in portfolio.MOVES},
     "equal shares": partial(patched, portfolio, "FLOOR", 1e9),
 }

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..running.run import Points
+from ..running.points import Points
 from .archive import Archive
-from .differences import WIDE, Model, central, forward, some_variables
+from .differences import WIDE, Model, central, forward
 from .goal import Goal
 from .line_search import line_search
 from .quadratic import Secant, best_step, metric
@@ -32,7 +32,7 @@ def climb(
     With `follow`, the climb goes on from the front's highest point, even if another move has found that.
     """
     weights = goal.first_weights(goal.values(point)[0])
-    model = model or central(archive, point, some_variables(archive), width)
+    model = model or central(archive, point, width)
     variables, slope, radius, failures = model.variables, goal.convert(model.slope), 1.0, 0
     secants: list[Secant] = []
     for _ in range(STEPS):

@@ -45,6 +45,12 @@ def gaps(f: Array) -> tuple[Rows, Array]:
     return pairs, difference.max(axis=1) * -difference.min(axis=1)
 
 
+def hull(f: Array) -> Rows:
+    """The corners of the front's convex hull: the points that are best in an objective, or in some weighted sum."""
+    weights = np.vstack([np.eye(f.shape[1]), rays(f.shape[1])])
+    return np.unique((weights @ f.T).argmax(axis=1))
+
+
 def thin(f: Array, size: int) -> Rows:
     """The `size` rows that remain when those that add the least hypervolume go. The best in each objective stays."""
     f = (f - f.min(axis=0)) / spread(f) + OUTSIDE
@@ -67,6 +73,13 @@ def least_useful(f: Array, most: int) -> NDArray[np.bool_]:
     order = boxes.argsort(kind="stable")
     rank = order.argsort()
     return np.asarray((rank < most) & (rank <= rank[near].min(axis=1)))
+
+
+def gain(old: Array, new: Array) -> float:
+    """The hypervolume that the front `new` has more than `old`, with both together spanning 1."""
+    both = np.vstack([old, new])
+    before, after = (hypervolume((f - both.min(axis=0)) / spread(both) + OUTSIDE) for f in (old, new))
+    return max(after - before, 0.0)
 
 
 def hypervolume(f: Array) -> float:

@@ -1,11 +1,11 @@
-"""What a climb raises: one objective, the lesser gain in both, or the least slack of the constraints."""
+"""What a climb raises: one objective, the least gain in any, or the least slack of the constraints."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._checks import Array
-from ..running.run import Points
+from ..running.points import Points
 from .archive import Archive
 
 
@@ -13,8 +13,8 @@ from .archive import Archive
 class Goal:
     """Raise the least gain over `reference`, while no slack falls below 0. Without gains, raise the least slack."""
 
-    reference: Array  # (2,)
-    mixture: Array  # (2, 0 to 2): a column for each gain, in terms of the objectives
+    reference: Array  # a value for each objective
+    mixture: Array  # a row for each objective, and a column for each gain that is made of them
     scale: Array  # each constraint's unit; empty if the climb ignores them
 
     @property

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._checks import Array
-from ..running.run import Points
+from ..running.points import Points, join
 from .archive import Archive
 from .differences import Model
 from .goal import Goal
@@ -30,8 +30,8 @@ def line_search(archive: Archive, point: Points, goal: Goal, model: Model, step:
         lengths = [length * multiple for multiple in multiples]  # one for each worker
         tried += lengths
         trials = archive.evaluate(point.u + np.array(lengths)[:, None] * direction)
-        if goal.scale.size and trials.violation.any():
-            trials = project(archive, trials, model)
+        if goal.scale.size and not trials.feasible[0]:
+            trials = join([project(archive, trials[0], model), trials[1:]])
         heights = goal.height(trials)
         if heights[row := heights.argmax()] > height:
             best, height = trials[row], heights[row]

@@ -7,21 +7,18 @@ from .._checks import Array
 Secant = tuple[Array, Array]  # a step, and how much the slope fell over it
 
 FLATTEST = 1e-3  # the least curvature, and the least cosine of a secant, that the metric believes
-STIFFEST = 10.0  # the largest `stiffening`: a step that shows more has probably crossed a kink
 RISE = 3.0  # in `best_step`; the larger, the less the term in t^2 shortens the step, and the more rounding matters
 
 
 def metric(slope: Array, curvature: Array, weights: Array, secants: list[Secant], radius: float) -> Array:
     """Axes (n, n), as columns, along which the Lagrangian (the columns summed with `weights`) curves by 1.
 
-    Probes give the curvature along each variable, which is raised until no step exceeds `radius`. The last step tells
-    how much it has grown since, and all earlier steps add how the variables interact (BFGS, in product form).
+    Probes give the curvature along each variable, which is raised until no step exceeds `radius`. The secants of
+    the earlier steps add how the variables interact (BFGS, in product form).
     """
     diagonal = np.maximum(np.abs(curvature @ weights), np.abs(slope @ weights) / radius)
     least = FLATTEST * (np.abs(slope) @ weights).max() / radius
     root = np.sqrt(np.maximum(diagonal, least or 1.0))
-    if secants:
-        root *= np.sqrt(stiffening(root, *secants[-1]))
     axes, inverse = np.diag(1 / root), np.diag(root)
     for step, fall in secants:
         s, y = inverse @ step, fall @ axes
@@ -30,16 +27,6 @@ def metric(slope: Array, curvature: Array, weights: Array, secants: list[Secant]
             axes -= step[:, None] * v
             inverse += s[:, None] * (v @ inverse * np.sqrt(sy / (s @ s)))
     return axes
-
-
-def stiffening(root: Array, step: Array, fall: Array) -> float:
-    """How many times more the Lagrangian curved over `step` than the diagonal `root`^2 says (self-scaling BFGS).
-
-    The diagonal was measured where the climb began, and BFGS alone would correct it in one direction at each step.
-    """
-    if not step @ fall > 0:
-        return 1.0
-    return min(max(float(np.linalg.norm(fall / root) / np.linalg.norm(step * root)), 1.0), STIFFEST)
 
 
 def best_step(value: Array, slope: Array, goals: int, axes: Array, room: Array) -> tuple[Array, Array] | None:

@@ -6,8 +6,9 @@ from itertools import cycle
 import numpy as np
 
 from .._checks import Array
-from ..running.run import Points, join
+from ..running.points import Points, join
 from .archive import BATCH, Archive
+from .goal import beat
 
 PEAKS = (12, 8, 4, 2)  # the peaks refined in each round: a coarse grid ranks them poorly, so many get a first look
 OFFERS = 8  # the points of the front that try the best value found
@@ -22,9 +23,10 @@ def scan(archive: Archive) -> Iterator[None]:
 
 def scan_variable(archive: Archive, start: Points, variable: int) -> None:
     """Search one variable's whole range for the best of its peaks, and offer that value to the rest of the front."""
+    goal = beat(archive, start.f[0], archive.augmented)
 
     def height(points: Points) -> Array:
-        return archive.achievement(points, start.f) if start.feasible[0] else -archive.violation(points)
+        return goal.height(points) if start.feasible[0] else -archive.violation(points)
 
     def changed(u: Array, values: Array) -> Points:
         return archive.evaluate(np.where(np.arange(archive.run.n) == variable, values[:, None], u))

@@ -4,7 +4,6 @@ A run has three stages: a `surrogate` if the budget is small, an `opening` that 
 `portfolio` of moves for all the others.
 """
 
-import math
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -19,12 +18,8 @@ from . import surrogate
 from .archive import BATCH, Archive, thinned
 from .opening import opening
 from .portfolio import portfolio
-from .progress import Checkpoint
 
 METHOD = "adaptive EMRP (ours)"
-CONVERGED = 1e-4  # of the hypervolume: `patience` evaluations that add less end a run,
-STUCK = 0.01  # and with nothing feasible, those that remove less than this part of the violation
-REPEATS = 3  # a run that mostly asks for points that it knows loses its patience after so many times as many
 
 
 def adaptive_emrp(
@@ -75,66 +70,42 @@ def adaptive_emrp(
 
 def stages(run: Run, start: Any, size: int, patience: int) -> Iterator[Points]:
     """Yield the front after each step of each stage."""
-    batches = []
-    for batch in first_points(run, start, patience):
-        batches.append(batch)
-        yield thinned(join(batches).front(), size)
-    if not ((first := join(batches)).violation < np.inf).any():
+    for seen in first_points(run, start, patience):
+        yield thinned(seen.front(), size)
+    if not (seen.violation < np.inf).any():
         return
-    archive = Archive(run, size, first)
+    archive = Archive(run, size, seen)
     for _ in search(archive, patience):
-        archive.take(run.unseen())
-        yield archive.best()
+        archive.new.append(archive.screen(run.unseen()))  # the rest of a journal, once the run has left its track
+        yield thinned(archive.best(), size)
         if run.exhausted:
             return
 
 
 def first_points(run: Run, start: Any, patience: int) -> Iterator[Points]:
-    """The user's points, the surrogate's, or else the centre of the box; then random ones until one has a value."""
-    seen = []
+    """Yield all points so far: the user's, the surrogate's or else the centre, and random ones until one has values."""
+    seen = run.unseen()  # the rows of `known`
     if start is not None:
-        seen.append(run.given(start))
-        yield seen[-1]
+        seen = join([seen, run.given(start)])
+    if len(seen):
+        yield seen
     if surrogate.worthwhile(run):
-        for batch in surrogate.search(run, join(seen) if seen else None):
-            seen.append(batch)
-            yield batch
-    if not seen:
-        seen.append(run.evaluate(np.full((1, run.n), 0.5)))
-        yield seen[-1]
-    last, count = join(seen), run.workers
-    while not (last.violation < np.inf).any() and run.evaluations < patience and not run.exhausted:
-        last, count = join([run.evaluate(run.rng.random((count, run.n))), run.unseen()]), min(2 * count, BATCH)
-        yield last
+        for batch in surrogate.search(run, seen if len(seen) else None):
+            yield (seen := join([seen, batch]))
+    if not len(seen):
+        yield (seen := run.evaluate(np.full((1, run.n), 0.5)))
+    count = run.workers
+    while not (seen.violation < np.inf).any() and run.evaluations < patience and not run.exhausted:
+        yield (seen := join([seen, run.evaluate(run.rng.random((count, run.n))), run.unseen()]))
+        count = min(2 * count, BATCH)
 
 
 def search(archive: Archive, patience: int) -> Iterator[None]:
-    """The opening, then the portfolio until it has converged."""
-    run = archive.run
-    designs = math.prod(run.levels.tolist())  # 0 if a variable is real
+    """The opening and then the portfolio. If nothing was feasible, the opening runs again as soon as something is."""
     yield from opening(archive)
-    since = Checkpoint(archive)
     opened = len(archive.front) > 0
-    for _ in portfolio(archive):
+    for _ in portfolio(archive, patience):
         yield
-        if not opened and len(archive.front):  # the opening found no feasible point to start from, and now there is one
+        if not opened and len(archive.front):
             opened = True
             yield from opening(archive)
-        if 0 < designs <= min(patience, run.budget, archive.proposals):
-            yield from every_design(archive)
-            return
-        if since.gain() >= (CONVERGED if len(archive.front) else STUCK):
-            since = Checkpoint(archive)
-        elif max(run.evaluations - since.evaluations, (archive.proposals - since.proposals) / REPEATS) >= patience:
-            return
-
-
-def every_design(archive: Archive) -> Iterator[None]:
-    """With fewer designs than patience a run would try nearly all. Trying the rest proves that the front is exact."""
-    box = archive.run.box
-    places = np.indices(box.levels.tolist()).reshape(box.n, -1).T
-    for part in np.array_split(places, 1 + len(places) // BATCH):
-        x = np.repeat(box.lower[None], len(part), axis=0)
-        x[:, box.free] += part
-        archive.evaluate(box.to_u(x))
-        yield

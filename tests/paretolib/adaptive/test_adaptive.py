@@ -6,10 +6,9 @@ import pytest
 from pymoo.problems import get_problem
 
 import paretolib as pl
-from paretolib.adaptive import differences, quadratic
-from paretolib.adaptive.geometry import hypervolume as area
-from paretolib.adaptive.geometry import thin
+from paretolib.adaptive import differences, geometry, quadratic
 from paretolib.adaptive.scan import summits
+from paretolib.front import dominance
 
 T = np.linspace(0, 1, 500)
 FRONT = np.column_stack([T, (1 - T) ** 2])
@@ -182,22 +181,73 @@ def test_the_axes_reproduce_the_last_secant():
     assert axes @ axes.T @ hessian @ steps[-1] == pytest.approx(steps[-1])
 
 
-@pytest.mark.parametrize(("truth", "believed"), [(8.0, 8.0), (0.5, 2.0), (-8.0, 2.0), (1e6, 2 * quadratic.STIFFEST)])
-def test_a_step_that_curves_more_than_the_probes_said_stiffens_the_other_directions(truth, believed):
-    step = np.array([1.0, 0.0])
-    axes = quadratic.metric(np.ones((2, 1)), np.full((2, 1), 2.0), np.ones(1), [(step, truth * step)], 1.0)
-    assert 1 / (axes @ axes.T)[1, 1] == pytest.approx(believed)
-
-
 def test_summits_are_exact_on_a_parabola():
     x = np.array([0.0, 0.2, 0.5, 1.0])
     assert summits(x, -((x - 0.3) ** 2), 3) == pytest.approx([0.3])
 
 
-def test_thinning_keeps_the_ends_and_nearly_all_the_area():
-    x = np.sort(np.random.default_rng(1).random(400))
-    f = np.column_stack([x, 1 - x**2])
-    rows = thin(f, 50)
-    assert (len(rows), rows[0], rows[-1]) == (50, 0, 399)
-    assert area(f) == pytest.approx(moocore.hypervolume(-f, ref=[0, 0]))
-    assert area(f[rows]) > 0.985 * area(f)
+def sphere(objectives, count):
+    """Random points of a concave front, by rising first objective."""
+    f = np.abs(np.random.default_rng(1).normal(size=(count, objectives)))
+    f /= np.linalg.norm(f, axis=1, keepdims=True)
+    return f[f[:, 0].argsort()]
+
+
+def exact(f):
+    return moocore.hypervolume(-f, ref=np.zeros(f.shape[1]))
+
+
+@pytest.mark.parametrize("objectives", [2, 3, 5])
+def test_thinning_keeps_the_ends_and_more_hypervolume_than_chance(objectives):
+    f = sphere(objectives, 500)
+    rows = geometry.thin(f, 50)
+    assert len(set(rows)) == 50
+    assert set(f.argmax(axis=0)) <= set(rows)
+    rng = np.random.default_rng(1)
+    assert exact(f[rows] + 0.1) > max(exact(rng.choice(f, 50, replace=False) + 0.1) for _ in range(20))
+
+
+@pytest.mark.parametrize(("objectives", "error"), [(2, 1e-12), (3, 0.04), (6, 0.15)])
+def test_the_hypervolume_is_near_the_exact_one(objectives, error):
+    f = sphere(objectives, 60)
+    assert geometry.hypervolume(f) == pytest.approx(exact(f), rel=error)
+
+
+def test_a_constant_third_objective_changes_neither_neighbours_nor_gaps():
+    flat = sphere(2, 30)
+    raised = np.column_stack([flat, np.ones(30)])
+    np.testing.assert_array_equal(geometry.neighbours(raised)[:, :2], geometry.neighbours(flat))
+    pairs, areas = geometry.gaps(raised)
+    np.testing.assert_array_equal(pairs, [[i, i + 1] for i in range(29)])
+    np.testing.assert_allclose(areas, -np.diff(flat, axis=0).prod(axis=1))
+
+
+def corners(objectives):
+    """The squared distances to as many corners of a box, whose best points fill the simplex between them."""
+    sites = np.eye(objectives, objectives + 2)
+    distances = lambda x: ((x[:, None] - sites) ** 2).sum(axis=2)  # noqa: E731
+    problem = pl.Problem(
+        distances, [-1] * (objectives + 2), [3] * (objectives + 2), maximize=[False] * objectives, vectorized=True
+    )
+    return problem, distances(np.vstack([sites, np.random.default_rng(1).dirichlet([1] * objectives, 100) @ sites]))
+
+
+@pytest.mark.parametrize("objectives", [3, 4, 6])
+def test_it_covers_a_front_of_more_objectives_as_well_as_random_points_of_the_true_one(objectives):
+    problem, front = corners(objectives)
+    result = pl.adaptive_emrp(problem, seed=1, max_evaluations=4000)
+    assert result.objectives.shape == (100, objectives)
+    assert result.objectives.min(axis=0) == pytest.approx(0, abs=1e-3)
+    assert pl.igd_plus(result.objectives, front, maximize=False) < 0.012 * objectives
+
+
+def test_it_stops_by_itself_with_three_objectives_and_fewer_points_than_ends():
+    result = pl.adaptive_emrp(corners(3)[0], seed=1, patience=500, max_points=2)
+    assert (result.status, len(result.x)) == ("converged", 2)
+
+
+def test_ten_objectives_give_the_same_run_without_moocore(monkeypatch):
+    problem, _ = corners(10)
+    with_it = pl.adaptive_emrp(problem, seed=1, max_evaluations=2001)
+    monkeypatch.setattr(dominance, "load_moocore", lambda: None)
+    np.testing.assert_array_equal(pl.adaptive_emrp(problem, seed=1, max_evaluations=2001).x, with_it.x)

@@ -7,6 +7,7 @@ import pytest
 
 import paretolib as pl
 from paretolib.indicators import front_rows
+from paretolib.problem import from_joint
 from paretolib.running.run import Run
 
 T = np.linspace(0, 1, 500)
@@ -178,3 +179,31 @@ def test_the_same_call_finishes_the_job_and_a_larger_budget_extends_it(tmp_path,
     unbroken = pl.adaptive_emrp(fragile, max_evaluations=budget, seed=1)
     assert share(extended) > share(finished) - 1e-3
     assert share(finished) == pytest.approx(share(unbroken), abs=1e-3)
+
+
+def reported(network, report, budget):
+    """The true share of a run on `network` that sees `report(objectives, constraints)`."""
+    true = network.problem()
+    seen = from_joint(lambda x: report(*true.evaluate(x)), true.lower, true.upper, maximize=True)
+    result = pl.adaptive_emrp(seen, seed=1, max_evaluations=budget)
+    front = pl.ocdma.reference_front(network, points=100, starts=0).objectives
+    return pl.hypervolume_share(true.evaluate(result.x)[0], front)
+
+
+@pytest.mark.parametrize("budget", [2000, 2001], ids=["with the surrogate", "without it"])
+def test_constraints_may_be_clipped_at_zero(budget):
+    assert reported(pl.ocdma.crowded_network(16), lambda f, c: (f, np.maximum(c, 0)), budget) > 0.99
+
+
+def test_objectives_may_be_printed_to_four_digits():
+    printed = np.vectorize(lambda value: float(f"{value:.4g}"), otypes=[float])
+    assert reported(pl.ocdma.crowded_network(16), lambda f, c: (printed(f), c), 3000) > 0.9
+
+
+def test_a_long_run_goes_on_from_the_known_front():
+    earlier = pl.adaptive_emrp(problem(), seed=1, max_evaluations=2500)
+    objectives, seen = recorded(bowls)
+    result = pl.adaptive_emrp(problem(objectives), seed=2, known=earlier.to_frame(), callback=lambda _: len(seen) > 0)
+    assert share(result) >= share(earlier) - 1e-4
+    assert (0.0, 0.0, 0.0) not in seen[:1]  # the centre of the box
+    assert set(seen).isdisjoint(map(tuple, earlier.x))
