@@ -41,7 +41,8 @@ class Archive:
 
     def screen(self, points: Points) -> Points:
         """Set aside the points with a penalty: they would flatten the rest of the front. They count as failed."""
-        if not (bad := (points.f < self.floor).any(axis=1)).any():
+        bad = np.asarray((points.f < self.floor).any(axis=1))
+        if not bad.any():
             return points
         self.penalised = thinned(join([self.penalised, points[bad]]).front(), self.size)
         f, violation = np.where(bad[:, None], -np.inf, points.f), np.where(bad, np.inf, points.violation)

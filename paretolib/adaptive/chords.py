@@ -61,7 +61,7 @@ def fill(archive: Archive) -> Iterator[None]:
             first, second = archive.some_gaps(count).T
             along, is_long = rng.uniform(MARGIN, 1 - MARGIN, count), rng.random(count) < LONG
             first[:2], is_long[:2] = rng.permutation(f.argmax(axis=0))[:2], True
-            along[:2] = -np.exp(rng.uniform(*np.log(BEYOND), 2))
+            along[:2] = -np.exp(rng.uniform(np.log(BEYOND[0]), np.log(BEYOND[1]), 2))
             nearest_first = np.linalg.norm(f[first, None] - f, axis=2).argsort(axis=1)
             further = nearest_first[np.arange(count), (len(u) ** rng.random(count)).astype(int)]
             second = np.where(is_long, further, second)

@@ -238,7 +238,7 @@ def test_it_covers_a_front_of_more_objectives_as_well_as_random_points_of_the_tr
     result = pl.adaptive_emrp(problem, seed=1, max_evaluations=4000)
     assert result.objectives.shape == (100, objectives)
     assert result.objectives.min(axis=0) == pytest.approx(0, abs=1e-3)
-    assert pl.igd_plus(result.objectives, front, maximize=False) < 0.012 * objectives
+    assert pl.hypervolume_share(result.objectives, front, maximize=False) > 0.93
 
 
 def test_it_stops_by_itself_with_three_objectives_and_fewer_points_than_ends():
