@@ -233,7 +233,7 @@ def corners(objectives):
 
 
 @pytest.mark.parametrize("objectives", [3, 4, 6])
-def test_it_covers_a_front_of_more_objectives_as_well_as_random_points_of_the_true_one(objectives):
+def test_it_covers_a_front_of_more_objectives(objectives):
     problem, front = corners(objectives)
     result = pl.adaptive_emrp(problem, seed=1, max_evaluations=4000)
     assert result.objectives.shape == (100, objectives)
