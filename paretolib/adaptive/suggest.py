@@ -12,8 +12,7 @@ from .._text import counted
 from ..problem import Problem
 from ..running.run import Run
 from ..table import read_table
-from .surrogate.forecast import Forecast
-from .surrogate.loop import MOST_VARIABLES, differs, proposals
+from .surrogate.loop import MOST_VARIABLES
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -33,6 +32,8 @@ def suggest(problem: Problem, table: "DataFrame", *, count: int = 1, seed: int |
     every value for exact. With noise the front holds lucky values, so measure the designs that you choose again.
     """
     import pandas as pd
+
+    from .surrogate.proposal import Forecast, differs, proposals  # which needs SciPy
 
     count, run = whole("count", count), Run("suggest", problem, seed, None)
     rows, box = read_table("table", table, problem), run.box

@@ -15,14 +15,9 @@ OVERSHOOT = 0.2  # draws reach so far beyond their range and are clipped, since 
 def first_round(rng: np.random.Generator, forecast: Forecast) -> Array:
     """Points anywhere in the box, and points near the best so far, above all near the front's ends."""
     parents, ends = forecast.best.u, forecast.best.f.argmax(axis=0)
-    return np.vstack(
-        [
-            rng.uniform(-OVERSHOOT, 1 + OVERSHOOT, (EACH_KIND, parents.shape[1])),
-            mutate(rng, parents, 2 * EACH_KIND, LONG_STEPS),
-            mutate(rng, parents[ends], EACH_KIND, LONG_STEPS),
-            uphill(rng, forecast, parents, EACH_KIND),
-        ]
-    )
+    anywhere = rng.uniform(-OVERSHOOT, 1 + OVERSHOOT, (EACH_KIND, parents.shape[1]))
+    nearby = [mutate(rng, parents, 2 * EACH_KIND, LONG_STEPS), mutate(rng, parents[ends], EACH_KIND, LONG_STEPS)]
+    return np.vstack([anywhere, *nearby, uphill(rng, forecast, parents, EACH_KIND)])
 
 
 def next_round(rng: np.random.Generator, ranked: Array) -> Array:

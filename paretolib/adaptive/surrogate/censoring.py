@@ -6,6 +6,7 @@ Expectation propagation (Rasmussen and Williams, chapter 3) puts a noisy value i
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import erfcx
 
 from ..._checks import Array
 from .gaussian_process import NUGGET, Process, covariance, whiten
@@ -19,8 +20,6 @@ def is_censored(y: Array) -> bool:
 
 def with_zeros(process: Process, u: Array, y: Array) -> Process:
     """`process`, which has seen the positive values of `y` and has the warped 0 as its level, given the zeros too."""
-    from scipy.special import erfcx
-
     zero, nugget = y == 0, np.exp(process.hyperparameters[NUGGET])
     matrix = covariance(u, u, process.hyperparameters) + nugget * np.eye(len(u))
     z, noise = process.warp(y) - process.level, 1.0 * zero

@@ -3,6 +3,9 @@
 from collections.abc import Hashable
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+from scipy.special import log_ndtr, ndtri
 
 from ..._checks import Array
 from ...front.dominance import nondominated
@@ -10,7 +13,7 @@ from ...front.penalties import penalties
 from ...running.points import Points, evenly
 from . import gaussian_process as gp
 from .censoring import is_censored, with_zeros
-from .warp import Warp, for_constraint, for_cost, for_equality, typical
+from .warp import Warp, for_constraint, for_cost, typical
 
 RETUNE = 1.25  # hyperparameters are tuned again when the evaluations have grown by this factor
 MOST_POINTS = 200  # in one process, whose cost grows with the cube of their number
@@ -18,7 +21,7 @@ MOST_CONSTRAINTS = 8  # processes for inequalities; further ones share one more
 HUGE = 1e100  # values are clipped to this size, so that their squares do not overflow
 DARING = 2.0  # deviations of leeway for a censored constraint, since only breaking it shows where it lies
 CAUTION = 3.0  # the chance to work counts so many times, since a failure teaches the other processes nothing
-DRAWS = 21  # quantiles that stand for the distribution of an objective
+QUANTILES = ndtri((np.arange(21) + 0.5) / 21)  # equally likely values, which stand for a normal distribution
 
 
 class Forecast:
@@ -43,12 +46,12 @@ class Forecast:
         self.lags = np.array([typical(cost - cost.min()) for cost in costs if len(u)])  # behind the best values
         self._floors = [0.0 if is_censored(cost) else -np.inf for cost in costs if len(u)]
 
-        checked = seen[near & (works | skipped)]
-        u, (inequalities, equalities) = checked.u, split(checked.c.clip(-HUGE, HUGE), equality_count)
+        u, c = seen.u[near & (works | skipped)], seen.c[near & (works | skipped)].clip(-HUGE, HUGE)
+        inequalities, equalities = split(c, equality_count)
         limits = broken(inequalities)
-        self.limits = [self._fit(("g", i), u, g, for_constraint(g)) for i, g in limits.items()]
+        self.limits = [self._fit(("g", i), u, g, for_constraint(g, is_censored(g))) for i, g in limits.items()]
         self._leeways = [DARING * is_censored(g) for g in limits.values()]
-        self.equalities = [self._fit(("h", i), u, h, for_equality(h)) for i, h in enumerate(equalities.T)]
+        self.equalities = [self._fit(("h", i), u, h, for_constraint(h, True)) for i, h in enumerate(equalities.T)]
 
         u, failed = seen.u[near & ~skipped], np.where(works[near & ~skipped], -1.0, 1.0)
         self.failure = self._fit("failure", u, failed, for_constraint(failed)) if (failed > 0).any() else None
@@ -66,18 +69,14 @@ class Forecast:
 
     def outcomes(self, u: Array) -> Array:
         """(objectives, m, draws): equally likely values of each objective at each row of `u`."""
-        from scipy.special import ndtri
-
-        quantiles, costs = ndtri((np.arange(DRAWS) + 0.5) / DRAWS), []
+        costs = []
         for process, floor in zip(self.costs, self._floors, strict=True):
             mean, deviation = process.predict(u)
-            costs.append(np.maximum(process.warp.undo(mean[:, None] + deviation[:, None] * quantiles), floor))
+            costs.append(np.maximum(process.warp.undo(mean[:, None] + deviation[:, None] * QUANTILES), floor))
         return -np.array(costs)
 
     def log_chance(self, u: Array) -> Array:
         """The logarithm of the probability that each row works, keeps the inequalities and is near the equalities."""
-        from scipy.special import log_ndtr
-
         total = np.zeros(len(u))
         for process, leeway in zip(self.limits, self._leeways, strict=True):
             total += log_ndtr(leeway - np.divide(*process.predict(u)))
@@ -106,10 +105,8 @@ def best_points(points: Points) -> Points:
     return front[evenly(front.f, MOST_POINTS)]
 
 
-def nearest(u: Array, best: Array) -> Array:
+def nearest(u: Array, best: Array) -> NDArray[np.bool_]:
     """Which rows of `u` to learn from: the `MOST_POINTS` nearest to `best`."""
-    from scipy.spatial import KDTree
-
     order = np.argsort(KDTree(best).query(u)[0], kind="stable")
     return np.isin(np.arange(len(u)), order[:MOST_POINTS])
 

@@ -8,6 +8,9 @@ Gaussian Processes for Machine Learning, give the prediction in chapter 2 and th
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtri
+from scipy.optimize import minimize
+from scipy.spatial.distance import cdist
 
 from ..._checks import Array
 from .warp import Warp
@@ -72,7 +75,7 @@ def condition(u: Array, y: Array, hyperparameters: Array, warp: Warp, level: flo
     level = z.mean() if level is None else level
     whitener = whiten(covariance(u, u, hyperparameters), np.exp(hyperparameters[NUGGET]))
     white = whitener @ (z - level)
-    return Process(u, hyperparameters, warp, level, white @ white / len(u), whitener, white @ whitener)
+    return Process(u, hyperparameters, warp, level, np.square(white).mean(), whitener, white @ whitener)
 
 
 def prior(n: int) -> Array:
@@ -82,8 +85,6 @@ def prior(n: int) -> Array:
 
 def tune(u: Array, y: Array, hyperparameters: Array, warp: Warp) -> Array:
     """More probable hyperparameters, given the values `y` at `u`."""
-    from scipy.optimize import minimize
-
     bounds = [LENGTH_BOUNDS] * u.shape[1] + PRIORS[:, 2:].tolist()
     return minimize(negative_log_posterior, hyperparameters, (u, y, warp), jac=True, bounds=bounds, options=TUNING).x
 
@@ -119,8 +120,6 @@ def covariance(a: Array, b: Array, hyperparameters: Array) -> Array:
 
 def scaled_distances(a: Array, b: Array, hyperparameters: Array) -> Array:
     """The distances in length scales, times the root of 5 that the Matérn 5/2 kernel has."""
-    from scipy.spatial.distance import cdist
-
     factors = np.sqrt(5) / np.exp(hyperparameters[: a.shape[1]])
     return cdist(a * factors, b * factors)
 
@@ -138,8 +137,6 @@ def trend_terms(u: Array, hyperparameters: Array) -> Array:
 
 def whiten(matrix: Array, noise: Array | float = 0.0) -> Array:
     """The inverse of the Cholesky factor of `matrix`, with `noise` and the least jitter that works on its diagonal."""
-    from scipy.linalg.lapack import dpotrf, dtrtri
-
     for jitter in JITTERS:
         factor, failed = dpotrf(matrix + (noise + jitter) * np.eye(len(matrix)), lower=True)
         if not failed:

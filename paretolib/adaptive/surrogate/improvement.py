@@ -5,6 +5,7 @@ If its objectives are independent, that part's expected volume is the product of
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._checks import Array
 
@@ -39,9 +40,9 @@ class Undominated:
         return np.maximum(self.weights @ volumes, 0.0)
 
 
-def cut(lower: Array, upper: Array, point: Array) -> tuple[Array, Array, Array]:
+def cut(lower: Array, upper: Array, point: Array) -> tuple[Array, Array, NDArray[np.intp]]:
     """The corners of the boxes that are left without what `point` dominates, and the row that each box came from."""
-    overlaps = (lower < point).all(axis=1)
+    overlaps = np.all(lower < point, axis=1)
     # Piece j of a box lies above the point in objective j, and below it in all earlier objectives.
     rows, j = np.nonzero(overlaps[:, None] & (point < upper))
     objective, whole = np.arange(len(point)), np.flatnonzero(~overlaps)

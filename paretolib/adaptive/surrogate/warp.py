@@ -26,7 +26,7 @@ class Warp:
     def scaled(self, log_factor: float) -> "Warp":
         return replace(self, scale=self.scale * np.exp(log_factor))
 
-    def derivatives(self, y: Array) -> tuple[float, float, Array]:
+    def derivatives(self, y: Array) -> tuple[float, Array, Array]:
         """The sum of log(dz/dy) over `y`; then its derivative, and that of z, by the logarithm of the scale."""
         argument = self._argument(y)
         root = np.hypot(1, argument)
@@ -42,14 +42,9 @@ def for_cost(cost: Array) -> Warp:
     return Warp(cost.min(), typical(cost - cost.min()), 1.0)
 
 
-def for_constraint(c: Array) -> Warp:
-    """Squashes values far from 0 on either side, and keeps their sign."""
-    return Warp(0.0, typical(c), 0.0)
-
-
-def for_equality(h: Array) -> Warp:
-    """Hardly squashes. Most values soon lie next to 0, so their typical size says nothing of the function's."""
-    return Warp(0.0, np.abs(h).max() or 1.0, 0.0)
+def for_constraint(c: Array, straight: bool = False) -> Warp:
+    """Squashes values far from 0, and keeps their sign. It should be `straight` if most values will lie next to 0."""
+    return Warp(0.0, (np.abs(c).max() or 1.0) if straight else typical(c), 0.0)
 
 
 def typical(values: Array) -> float:

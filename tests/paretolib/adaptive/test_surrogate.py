@@ -8,7 +8,7 @@ from scipy.optimize import approx_fprime
 
 import paretolib as pl
 from paretolib.adaptive.surrogate import gaussian_process as gp
-from paretolib.adaptive.surrogate import loop
+from paretolib.adaptive.surrogate import loop, proposal
 from paretolib.adaptive.surrogate.censoring import with_zeros
 from paretolib.adaptive.surrogate.forecast import MOST_CONSTRAINTS, MOST_POINTS
 from paretolib.adaptive.surrogate.improvement import Undominated
@@ -212,10 +212,10 @@ def test_workers_get_whole_rounds_of_useful_points():
 
 
 def test_with_many_variables_it_first_steps_along_each_axis_from_the_start():
-    calls, n = [], loop.MANY_VARIABLES
+    calls, n = [], proposal.MANY_VARIABLES
     start = np.linspace(0, 1, n)
     solve(problem(recorded(bowls, calls), [0] * n, [1] * n), n + 1, start=start)
-    assert np.abs(calls[1:] - start) == pytest.approx(loop.FIRST_STEP * np.eye(n))
+    assert np.abs(calls[1:] - start) == pytest.approx(proposal.FIRST_STEP * np.eye(n))
 
 
 def test_with_many_variables_it_follows_a_slope_across_the_box():
