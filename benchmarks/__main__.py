@@ -82,7 +82,8 @@ def run(study: str, request: Request) -> bool:
 def save(name: str, *parts: pd.DataFrame) -> None:
     """Whole or not at all."""
     table, draft = pd.concat(parts), RESULTS / f".{name}.csv"
-    table.round({"share": 5, "seconds": 5}).to_csv(draft, index=False, float_format="%.10g", lineterminator="\n")
+    table = table.round(dict.fromkeys(("share", "returned", "seconds"), 5))
+    table.to_csv(draft, index=False, float_format="%.10g", lineterminator="\n")
     draft.replace(RESULTS / f"{name}.csv")
 
 

@@ -20,14 +20,13 @@ from paretolib._checks import Array
 
 from .peers import OURS, SOLVERS, Solver, plans
 
-FUNCTIONS = range(1, 56)
+FUNCTIONS = range(1, 56, 2)  # every second of the 55
+TOLD_FUNCTIONS = FUNCTIONS[::3]  # fewer, since the surrogate makes a run slow
 INSTANCES = range(1, 6)
 DIMENSIONS = (5, 20)
 BUDGETS = (10, 30, 100, 300, 1000)  # evaluations for each variable
 TARGETS = np.logspace(0, -5, 26)
 VIRTUAL_BEST = "2016 virtual best"
-RECORD_INSTANCES = 10
-LONG_RUN = "solved_in_long_run"  # the column for a run that is not told the budget, as the entrants were not
 
 
 def _first_hits(lines: Iterable[str]) -> Array:
@@ -72,26 +71,26 @@ def solved(solve: Solver, function: int, n: int, budget: int, instances: Iterabl
     return fitting(np.array([hits(solve, function, n, instance, budget) for instance in instances]), budget, budget)
 
 
-def ablated(solver: str, solve: Solver, function: int, budget: int) -> pd.DataFrame:
-    """One row: the targets that a variant of ours meets in the smaller of the dimensions."""
-    n = min(DIMENSIONS)
-    row = {"solver": solver, "function": function, "budget": budget}
-    return pd.DataFrame([row | {"solved": solved(solve, function, n, budget * n)}])
+def _rows(solver: str, function: int, n: int, counts: list[int]) -> pd.DataFrame:
+    budgets = BUDGETS[: len(counts)]
+    return pd.DataFrame({"solver": solver, "n": n, "function": function, "budget": budgets, "solved": counts})
 
 
-def _rows(solver: str, function: int, n: int, instances: int, told: list[int], untold: list[int]) -> pd.DataFrame:
-    run = {"solver": solver, "n": n, "function": function, "instances": instances}
-    return pd.DataFrame(run | {"budget": BUDGETS, "solved": told, LONG_RUN: untold})
+def _runs(function: int, n: int, budget: int) -> Array:
+    return np.array([hits(SOLVERS[OURS], function, n, instance, budget) for instance in INSTANCES])
 
 
-def ours(function: int, n: int) -> pd.DataFrame:
-    """A row for each budget: the targets when ours is told that budget, and when it is told only the largest."""
-    budgets, told = [each * n for each in BUDGETS], []
-    for group in plans(budgets):
-        first_hits = np.array([hits(SOLVERS[OURS], function, n, instance, group[-1]) for instance in INSTANCES])
-        told += [fitting(first_hits, budget, budget) for budget in group]
-    untold = [fitting(first_hits, budget, budgets[-1]) for budget in budgets]
-    return _rows(OURS, function, n, len(INSTANCES), told, untold)
+def in_one_run(function: int, n: int) -> pd.DataFrame:
+    """A row for each budget, when ours is told only the largest, as the entrants were."""
+    first_hits = _runs(function, n, BUDGETS[-1] * n)
+    return _rows(OURS, function, n, [fitting(first_hits, each * n, BUDGETS[-1] * n) for each in BUDGETS])
+
+
+def told(function: int, n: int) -> pd.DataFrame:
+    """A row for each budget that turns the surrogate on, when ours is told that budget."""
+    budgets = plans([each * n for each in BUDGETS])[0]
+    first_hits = _runs(function, n, budgets[-1])
+    return _rows(OURS, function, n, [fitting(first_hits, budget, budget) for budget in budgets])
 
 
 @cache
@@ -108,9 +107,9 @@ def _record() -> dict[str, list[str]]:
 def virtual_best(function: int, n: int) -> pd.DataFrame:
     times = _first_hits(_record()[f"bbob-bestalg_f{function:02}_d{n:02}.dat"])
     counts = [int((times <= each * n).sum()) for each in BUDGETS]
-    return _rows(VIRTUAL_BEST, function, n, RECORD_INSTANCES, counts, counts)
+    return _rows(VIRTUAL_BEST, function, n, counts)
 
 
-def scores(runs: pd.DataFrame, value: str = "solved") -> pd.DataFrame:
+def scores(runs: pd.DataFrame) -> pd.DataFrame:
     """A row for each number of variables and solver, and a column for each budget."""
-    return runs.pivot_table(value, ["n", "solver"], "budget", "mean") / len(TARGETS)
+    return runs.pivot_table("solved", ["n", "solver"], "budget", "mean") / len(TARGETS)

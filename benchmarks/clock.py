@@ -18,7 +18,7 @@ from .problems import problem, reference
 from .runs import TARGET, read, trace
 from .sqp import BEST_OF, SETTINGS
 
-TIMED = "paper 32"
+TIMED = "fitted 32"
 REPEATS = 5  # the fastest counts
 LIMIT = 50_000
 

@@ -14,7 +14,7 @@ from paretolib.problem import from_joint
 from .designs import DESIGNS
 from .many import MANY
 from .peers import SOLVERS, own
-from .problems import DESIGN, HELD_OUT, STANDARD, closed_form, network, problem
+from .problems import TESTS, closed_form, network, problem
 from .runs import recorded
 
 MANY_POINTS = 500
@@ -49,7 +49,7 @@ def _keep(ends: dict[tuple[int, int], Array], key: tuple[int, int], _: int, obje
 def fronts() -> pd.DataFrame:
     """The fronts that have no formula and take too long to find at every run."""
     tables = []
-    for name in ("crowded 32", "crowded 48", "paper 480", *STANDARD, *DESIGN, *HELD_OUT, *DESIGNS):
+    for name in ("crowded 32", "crowded 48", *TESTS, *DESIGNS):
         print(f"fronts: {name}", flush=True)
         if built := network(name):
             found = pl.ocdma.reference_front(built)

@@ -24,16 +24,12 @@ RESULTS = Path(__file__).resolve().parent
 EXACT_OBJECTIVES = 4  # with more, the exact hypervolume of thousands of points would take minutes
 DIRECTIONS = 2**14  # of the estimate that stands in for it
 
-STANDARD = ("zdt1", "zdt2", "zdt3", "zdt4", "zdt6", "bnh", "tnk", "osy", "kursawe", "truss2d", "welded_beam")
-# The solver's defaults were chosen on the networks, on STANDARD and on these.
-DESIGN = (
-    *("ctp2", "ctp6", "mw1", "mw3", "mw10", "wfg1", "wfg4", "wfg5", "dtlz1"),
-    *("ellipsoids", "stairs", "curve", "funnel", "rings", "ball"),
-)
-# No part of the solver was written for these; they served as a check.
-HELD_OUT = (
-    *("ctp3", "ctp7", "ctp8", "mw2", "mw5", "mw7", "mw9", "wfg2", "wfg6", "wfg9", "dtlz3", "dtlz7"),
-    *("ripples", "valley", "terraces"),
+# The test problems with two objectives. All were in view while the solver was designed.
+TESTS = (
+    *("zdt1", "zdt2", "zdt3", "zdt4", "zdt6", "bnh", "tnk", "osy", "kursawe", "truss2d", "welded_beam"),
+    *("ctp2", "ctp3", "ctp6", "ctp7", "ctp8", "mw1", "mw2", "mw3", "mw5", "mw7", "mw9", "mw10"),
+    *("wfg1", "wfg2", "wfg4", "wfg5", "wfg6", "wfg9", "dtlz1", "dtlz3", "dtlz7"),
+    *("ellipsoids", "stairs", "curve", "funnel", "rings", "ball", "ripples", "valley", "terraces"),
 )
 # For budgets of 25 to 100 evaluations. The solver was designed on the first group, and not on the second.
 SMALL = ("truss2d", "welded_beam", "reactor", "heat_sink", "shaft", "cantilever")
@@ -110,10 +106,10 @@ FUNCTIONS = {
 
 
 def network(name: str) -> pl.ocdma.Network | None:
-    """The name "paper 32" is `paper_network(32)`, and "crowded 48 layout 2" is `crowded_network(48, seed=2)`."""
-    if not (match := re.fullmatch(r"(paper|crowded) (\d+)(?: layout (\d+))?", name)):
+    """The name "fitted 32" is `paper_network(32)`, and "crowded 48 layout 2" is `crowded_network(48, seed=2)`."""
+    if not (match := re.fullmatch(r"(fitted|crowded) (\d+)(?: layout (\d+))?", name)):
         return None
-    build = pl.ocdma.paper_network if match[1] == "paper" else pl.ocdma.crowded_network
+    build = pl.ocdma.paper_network if match[1] == "fitted" else pl.ocdma.crowded_network
     return build(int(match[2]), seed=int(match[3]) if match[3] else None)
 
 
@@ -189,7 +185,7 @@ def reference(name: str) -> Array:
         return stored.filter(regex=r"^f\d").dropna(axis=1).to_numpy()
     if built := network(name):
         return pl.ocdma.reference_front(built).objectives
-    raise ValueError(f"no front is known for {name!r}; choose a network or one of {STANDARD + DESIGN + HELD_OUT}")
+    raise ValueError(f"no front is known for {name!r}; choose a network or one of {TESTS + many.MANY}")
 
 
 def _volume(name: str, objectives: Array) -> float:

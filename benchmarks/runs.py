@@ -21,7 +21,7 @@ from .surrogate_variants import SMALL_ABLATIONS
 
 TARGET = 0.99
 WARM_UP = 15  # evaluations; enough for a surrogate to be fitted
-VARIANTS = variants.ABLATIONS | SMALL_ABLATIONS | variants.UNITS
+VARIANTS = variants.ABLATIONS | SMALL_ABLATIONS
 EVERY = SOLVERS | SAMPLERS | SETTINGS | VARIANTS
 OWN = {OURS, OURS_RANDOM, *VARIANTS}
 # These plan by their budget, so each budget gets a run of its own. Of the other peers, one run is read at every budget.
@@ -34,8 +34,8 @@ def warm_up(solver: str) -> None:
     EVERY[solver](problem("bnh"), reference("bnh"), 0, WARM_UP, lambda *_: False)
 
 
-def trace(name: str, solver: str, seed: int, budget: int) -> pd.DataFrame:
-    """The share and the solver's CPU time after each generation; scoring is off the clock."""
+def trace(name: str, solver: str, seed: int, budget: int, enough: float = np.inf) -> pd.DataFrame:
+    """The share and the solver's CPU time after each generation, until the share is `enough`."""
     warm_up(OURS if solver in OWN else solver)
     task, front = problem(name), reference(name)
     rows, started = [(0, 0.0, 0.0)], time.thread_time()
@@ -44,9 +44,9 @@ def trace(name: str, solver: str, seed: int, budget: int) -> pd.DataFrame:
         nonlocal started
         now = time.thread_time()
         if evaluations <= budget:
-            rows.append((evaluations, pl.hypervolume_share(objectives, front, maximize=task.maximize), now - started))
-        started += time.thread_time() - now
-        return False
+            rows.append((evaluations, share(name, objectives), now - started))
+        started += time.thread_time() - now  # scoring is off the clock
+        return rows[-1][1] >= enough
 
     EVERY[solver](task, front, seed, budget, watch)
     return pd.DataFrame(rows, columns=["evaluations", "share", "seconds"])
@@ -69,6 +69,13 @@ def scored(name: str, solver: str, seed: int, budgets: Sequence[int]) -> pd.Data
         groups = plans(budgets) if solver in OWN else [[each] for each in budgets] if solver in PLANNERS else [budgets]
         rows = pd.concat(read(trace(name, solver, seed, max(group)), group) for group in groups)
     return rows.assign(problem=name, solver=solver, seed=seed)[["problem", "solver", "seed", *rows.columns]]
+
+
+def raced(name: str, solver: str, seed: int, budgets: Sequence[int]) -> pd.DataFrame:
+    """One row: the evaluations that it takes to reach TARGET, at the solver's best setting."""
+    paths = (trace(name, setting, seed, max(budgets), TARGET) for setting in BEST_OF.get(solver, [solver]))
+    needed = min(read(path, budgets).to_target.min() for path in paths)
+    return pd.DataFrame([{"problem": name, "solver": solver, "seed": seed, "to_target": needed}])
 
 
 def recorded(task: pl.Problem, log: list[Array]) -> pl.Problem:

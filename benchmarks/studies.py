@@ -7,30 +7,30 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from . import bbob, clock
+from . import bbob, clock, simulators
+from .many import MANY
 from .peers import OURS, OURS_RANDOM
-from .problems import DESIGN, HELD_OUT, RESULTS, SMALL, SMALL_HELD_OUT, STANDARD
-from .runs import EVERY, scored
+from .problems import RESULTS, SMALL, SMALL_HELD_OUT, TESTS
+from .runs import raced, scored, scored_whole
 from .surrogate_variants import SMALL_ABLATIONS
-from .variants import ABLATIONS, UNITS
+from .variants import ABLATIONS
 
-SEEDS = 11
+SEEDS = 11  # for the clock
+MANY_SEEDS = 2
 SOME = 5  # seeds where a run takes a second or so
 FEW = 3  # and where it takes many
 BUDGET = 10_000
 DEAR = (10, 25, 50, 100)
 BUDGETS = (*DEAR, 300, 1000, 3000, 10_000, 30_000, 100_000)
-RACED = ("paper 32", "crowded 32")
+RACED = ("fitted 32", "crowded 32")
 LAYOUTS = ("", " layout 1", " layout 2")
 NETWORKS = {
-    **{f"paper {users}{layout}": 5000 for users in (4, 8, 16, 32, 48) for layout in LAYOUTS},
+    **{f"fitted {users}{layout}": 5000 for users in (4, 8, 16, 32, 48) for layout in LAYOUTS},
     **{f"crowded {users}{layout}": 30_000 for users in (32, 48) for layout in LAYOUTS},
-    "paper 480": 50_000,
 }
 CENTRED = ("dtlz1", "dtlz3", "ripples", "ball")  # the centre of the box is a lucky start
 # The budgets are short, since with long ones the other parts make up for the one that is missing.
-ABLATED = {"paper 32": 200, "crowded 32": 1500} | dict.fromkeys(("osy", "ctp6", "mw1", "mw10", "wfg1", "zdt4"), 4000)
-ABLATED |= {"tnk": 3000, "mw3": 3000, "rings": BUDGET}
+ABLATED = dict.fromkeys(("osy", "tnk", "ctp6", "mw1", "mw5", "mw10", "wfg1", "zdt3", "zdt4", "dtlz2 3"), 4000)
 SMALL_ABLATED = dict.fromkeys(SMALL, 50) | {"stairs": 100, "zdt1": 70}  # one is rough, and one has 30 variables
 
 
@@ -42,17 +42,22 @@ class Job(NamedTuple):
     run: Callable[[], pd.DataFrame]
 
 
-def jobs(budgets: Mapping[str, int | Sequence[int]], solvers: Iterable[str], seeds: int = SEEDS) -> list[Job]:
+def jobs(
+    budgets: Mapping[str, int | Sequence[int]],
+    solvers: Iterable[str],
+    seeds: int,
+    score: Callable[[str, str, int, list[int]], pd.DataFrame] = scored,
+) -> list[Job]:
     """Each solver on each problem, at that problem's budget or budgets, with seeds from 1."""
     lists = {name: [given] if isinstance(given, int) else list(given) for name, given in budgets.items()}
     return [
-        Job(solver, {"solver": solver, "problem": name, "seed": seed}, partial(scored, name, solver, seed, lists[name]))
+        Job(solver, {"solver": solver, "problem": name, "seed": seed}, partial(score, name, solver, seed, lists[name]))
         for seed, name, solver in product(range(1, seeds + 1), lists, solvers)
     ]
 
 
 def race() -> list[Job]:
-    """A population of 100 has nothing to show before its first generation. The slow peers stop early on paper 32."""
+    """A population of 100 has nothing to show before its first generation. The slow peers stop early on fitted 32."""
     every, large = dict.fromkeys(RACED, BUDGETS), dict.fromkeys(RACED, BUDGETS[3:])
     return [
         *jobs(every, [OURS, OURS_RANDOM, "SLSQP, random start"], SOME),
@@ -61,23 +66,15 @@ def race() -> list[Job]:
         *jobs(dict.fromkeys(RACED, DEAR), ["Optuna TPE"], FEW),
         *jobs(dict.fromkeys(RACED, DEAR), ["Optuna GP"], 1),
         *jobs(large, ["MOEA/D"], SOME),
-        *jobs(large | {"paper 32": BUDGETS[3:-1]}, ["NSGA-II", "SMS-EMOA", "MOEA/D, unbatched"], FEW),
+        *jobs(large | {"fitted 32": BUDGETS[3:-1]}, ["NSGA-II", "SMS-EMOA", "MOEA/D, unbatched"], FEW),
         # On the crowded network, whose constraints it cannot take, one run of it filled 18 GB and did not end.
-        *jobs({"paper 32": BUDGETS[3:-1]}, ["COMO-CMA-ES"], FEW),
+        *jobs({"fitted 32": BUDGETS[3:-1]}, ["COMO-CMA-ES"], FEW),
     ]
 
 
 def networks() -> list[Job]:
-    """SLSQP's dense subproblem is too slow for 480 users."""
-    shared = {name: NETWORKS[name] for name in ("paper 4", "paper 48", "crowded 32", "crowded 48")}
-    moderate = {name: budget for name, budget in NETWORKS.items() if name != "paper 480"}
-    return [
-        *jobs(moderate, [OURS], SOME),
-        *jobs({"paper 480": NETWORKS["paper 480"]}, [OURS], FEW),
-        *jobs(moderate, ["SLSQP"], 1),
-        *jobs(moderate, [OURS_RANDOM, "SLSQP, random start"], SOME),
-        *jobs(shared, ["NSGA-II", "MOEA/D"], FEW),
-    ]
+    """From the centre of the box, neither solver draws anything at random on its way to the target."""
+    return jobs(NETWORKS, [OURS, "SLSQP"], 1, raced) + jobs(NETWORKS, [OURS_RANDOM, "SLSQP, random start"], SOME, raced)
 
 
 def small() -> list[Job]:
@@ -93,30 +90,18 @@ def small() -> list[Job]:
     ]
 
 
-def held_out() -> list[Job]:
-    """COMO-CMA-ES is slow and is not made for constraints, so it runs where there are none."""
-    free = {name: BUDGET for name in HELD_OUT if not name.startswith(("ctp", "mw"))}
-    return jobs(dict.fromkeys(HELD_OUT, BUDGET), [OURS, "NSGA-II", "MOEA/D"]) + jobs(free, ["COMO-CMA-ES"])
-
-
-def coco() -> list[Job]:
+def coco(functions: Sequence[int], ours: Callable[[int, int], pd.DataFrame]) -> list[Job]:
     return [
         Job(solver, {"solver": solver, "n": n, "function": function}, partial(rows, function, n))
-        for solver, rows in ((OURS, bbob.ours), (bbob.VIRTUAL_BEST, bbob.virtual_best))
-        for n, function in product(bbob.DIMENSIONS, bbob.FUNCTIONS)
+        for solver, rows in ((OURS, ours), (bbob.VIRTUAL_BEST, bbob.virtual_best))
+        for function, n in product(functions, bbob.DIMENSIONS)
     ]
 
 
-def coco_ablation() -> list[Job]:
-    """A second hearing, on every fourth function, for the parts that the other ablations leave in doubt."""
-    doubtful = {30: ["no trend"], 1000: ["no bends", "no evolve", "no stiffening"]}
-    return [
-        Job(
-            name, {"solver": name, "function": f, "budget": budget}, partial(bbob.ablated, name, EVERY[name], f, budget)
-        )
-        for budget, names in doubtful.items()
-        for name, f in product([OURS, *names], bbob.FUNCTIONS[::4])
-    ]
+def as_reported() -> list[Job]:
+    keys = ("report", "problem", "budget", "seed")
+    runs = [(*case, seed) for seed in range(1, FEW + 1) for case in simulators.CASES]
+    return [Job(OURS, dict(zip(keys, run, strict=True)), partial(simulators.scored, *run)) for run in runs]
 
 
 STUDIES: dict[str, list[Job]] = {
@@ -124,14 +109,14 @@ STUDIES: dict[str, list[Job]] = {
     "clock": [Job(OURS, {"seed": seed}, partial(clock.timed, seed)) for seed in range(1, SEEDS + 1)],
     "networks": networks(),
     "small": small(),
-    "bbob": coco(),
-    "standard": jobs(dict.fromkeys(STANDARD + DESIGN, BUDGET), [OURS, "NSGA-II", "MOEA/D"]),
-    "held_out": held_out(),
-    "start": jobs(dict.fromkeys(CENTRED, BUDGET), [OURS, OURS_RANDOM], SOME),
-    "ablation": jobs(ABLATED, [OURS, *ABLATIONS], SOME),
+    "bbob": coco(bbob.FUNCTIONS, bbob.in_one_run),
+    "bbob_told": coco(bbob.TOLD_FUNCTIONS, bbob.told),
+    "tests": jobs(dict.fromkeys(TESTS, BUDGET), [OURS, "NSGA-II", "MOEA/D"], SOME),
+    "start": jobs(dict.fromkeys(CENTRED, BUDGET), [OURS_RANDOM], SOME),
+    "many": jobs(dict.fromkeys(MANY, (1000, BUDGET)), [OURS, "NSGA-II", "NSGA-III"], MANY_SEEDS, scored_whole),
+    "simulators": as_reported(),
+    "ablation": jobs(ABLATED, [OURS, *ABLATIONS], FEW),
     "small_ablation": jobs(SMALL_ABLATED, [OURS, *SMALL_ABLATIONS], FEW),
-    "bbob_ablation": coco_ablation(),
-    "units": jobs(dict.fromkeys(("crowded 32", "osy", "welded_beam"), BUDGET), [OURS, *UNITS], SOME),
 }
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from . import bbob
+from .many import MANY_TUNED
 from .peers import OURS, OURS_RANDOM
 from .runs import TARGET
 
@@ -13,7 +14,7 @@ MARGIN = 0.005  # a smaller difference in share counts as level
 TO_TARGET = f"evaluations to {TARGET}"
 NO_SOLVER = "equal powers"  # it knows the network, so it is shown but never named the strongest peer
 NO_PEERS = [OURS, OURS_RANDOM, NO_SOLVER]
-SAME_START = {OURS: "SLSQP", OURS_RANDOM: "SLSQP, random start"}
+GENETIC = ("NSGA-II", "NSGA-III")
 
 
 def medians(runs: pd.DataFrame, value: str = "share", how: str = "median") -> pd.DataFrame:
@@ -45,20 +46,6 @@ def verdict(lead: float) -> str:
     return "ahead" if lead > MARGIN else "behind" if lead < -MARGIN else "level"
 
 
-def signed(value: float) -> str:
-    return f"{value:+.3f}".replace("-", "−")
-
-
-def seeds(runs: pd.DataFrame) -> str:
-    """How many seeds stand behind the figures, in a sentence."""
-    counts = runs.groupby(["solver", "problem"], sort=False).seed.nunique().groupby("solver", sort=False)
-    spans = counts.agg(lambda each: " to ".join(map(str, sorted({each.min(), each.max()}))))
-    if spans.nunique() == 1:
-        return f"Seeds: {spans.iloc[0]}."
-    groups = [f"{span} ({'; '.join(names.index)})" for span, names in spans.groupby(spans, sort=False)]
-    return f"Seeds: {', '.join(groups)}."
-
-
 def budget_table(runs: pd.DataFrame) -> pd.DataFrame:
     table = by_budget(runs).map(share).rename(columns=count).rename_axis(columns=None)
     table.insert(0, "seeds", runs.groupby("solver").seed.nunique())
@@ -87,28 +74,10 @@ def clock_table(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def network_costs(runs: pd.DataFrame) -> pd.DataFrame:
-    """The evaluations to TARGET, beside SLSQP's from the same start."""
-    costs, columns = medians(runs, "to_target"), {}
-    for ours, peer in SAME_START.items():
-        columns[ours], columns[peer] = costs[ours].map(count), costs[peer].map(count)
-        columns["ours ÷ SLSQP" + peer.removeprefix("SLSQP")] = (costs[ours] / costs[peer]).map(rough).replace("0", "")
-    columns["our worst run"] = medians(runs, "to_target", "max")[list(SAME_START)].max(axis=1).map(count)
-    return pd.DataFrame(columns)
-
-
-def network_shares(runs: pd.DataFrame) -> pd.DataFrame:
-    """The shares at the budget, where all the solvers ran."""
-    table = medians(runs).dropna().map(share)
-    table.insert(0, "budget", runs.groupby("problem").budget.max().map(count))
-    return table
-
-
-def design_table(runs: pd.DataFrame, budgets: Sequence[int]) -> pd.DataFrame:
-    """A row for each design, with each solver's shares at `budgets` in one cell."""
-    shares = [medians(runs[runs.budget == budget]) for budget in budgets]
-    everywhere = [solver for solver in shares[0] if all(solver in table for table in shares)]
-    cells = pd.concat(shares)[everywhere].map("{:.2f}".format)
-    return cells.groupby("problem", sort=False).agg(" / ".join)
+    """The evaluations to TARGET for each kind and size of network: the median over the seeds, then over the layouts."""
+    costs = medians(runs, "to_target")[[OURS, "SLSQP", OURS_RANDOM, "SLSQP, random start"]]
+    sizes = costs.index.str.partition(" layout").get_level_values(0)
+    return costs.groupby(sizes, sort=False).median().map(count).rename_axis("network")
 
 
 def cpu_ratios(runs: pd.DataFrame, peer: str, budgets: Sequence[int]) -> pd.Series:
@@ -123,34 +92,46 @@ def cpu_table(runs: pd.DataFrame, peers: Sequence[str], budgets: Sequence[int]) 
     return table.map(rough).rename(columns=count).rename_axis(columns=None)
 
 
-def bbob_leads(runs: pd.DataFrame, value: str = "solved") -> pd.DataFrame:
-    """Our score less the virtual best's, with a row for each number of variables."""
-    scores = bbob.scores(runs, value)
-    return scores.xs(OURS, level="solver") - scores.xs(bbob.VIRTUAL_BEST, level="solver")
-
-
-def bbob_ablation_table(runs: pd.DataFrame) -> pd.DataFrame:
-    scores = runs.pivot_table("solved", "solver", "budget", "mean", sort=False) / len(bbob.TARGETS)
-    return scores.map(share).rename(columns="{:,} n".format).rename_axis(index="variant", columns=None)
-
-
 def bbob_table(runs: pd.DataFrame) -> pd.DataFrame:
-    told, untold, rows = bbob.scores(runs), bbob.scores(runs, bbob.LONG_RUN), {}
-    for n, leads in bbob_leads(runs).iterrows():
-        rows[f"{n}, ours"] = told.loc[(n, OURS)].map(share)
-        rows[f"{n}, virtual best"] = told.loc[(n, bbob.VIRTUAL_BEST)].map(share)
-        rows[f"{n}, difference"] = leads.map(signed)
-        rows[f"{n}, ours in one long run"] = untold.loc[(n, OURS)].map(share)
-    return pd.DataFrame(rows).T.rename(columns="{:,} n".format).rename_axis(index="variables", columns=None)
+    table = bbob.scores(runs).swaplevel().loc[[OURS, bbob.VIRTUAL_BEST]].swaplevel().sort_index(sort_remaining=False)
+    table.index = [f"{n} variables, {solver}" for n, solver in table.index]
+    return table.map(share).rename(columns="{:,} n".format).rename_axis(index="", columns=None)
 
 
 def suite_table(runs: pd.DataFrame) -> pd.DataFrame:
+    """The mean over all the problems, and each problem on which ours does badly."""
     shares = medians(runs)
-    table = shares.map(share)
-    table.insert(1, "our worst seed", medians(runs, how="min")[OURS].map(share))
-    table["against NSGA-II"] = (shares[OURS] - shares["NSGA-II"]).map(verdict)
-    table["against the best peer"] = (shares[OURS] - shares.drop(columns=OURS).max(axis=1)).map(verdict)
-    return table
+    shares.insert(1, "our worst seed", medians(runs, how="min")[OURS])
+    weak = sorted({name for names in weak_spots(runs).values() for name in names})
+    return pd.concat([shares.mean().to_frame(f"mean of all {len(shares)}").T, shares.loc[weak]]).rename_axis("problem")
+
+
+def many_table(runs: pd.DataFrame) -> pd.DataFrame:
+    """Mean shares by group of problems and budget, and on how many of them the better peer there is ahead of ours."""
+    objectives = runs.problem.str.split().str[1].replace({"5": "5 or 6", "6": "5 or 6"})
+    groups = np.where(runs.problem.isin(MANY_TUNED), "tuned on", "held out")
+    rows = []
+    for (group, number, budget), part in runs.groupby([groups, objectives, "budget"]):
+        row = {"problems": f"{part.problem.nunique()} {group}", "objectives": number, "budget": count(budget)}
+        every, returned = medians(part), medians(part, "returned")
+        row |= {name: f"{every[name].mean():.3f} / {returned[name].mean():.3f}" for name in (OURS, *GENETIC)}
+        behind = every.index[every[OURS] < every[list(GENETIC)].max(axis=1) - MARGIN]
+        rows.append(row | {"behind on": ", ".join(behind)})
+    return pd.DataFrame(rows)
+
+
+def simulator_table(runs: pd.DataFrame) -> pd.DataFrame:
+    table = runs.groupby(["report", "problem", "budget"], sort=False).share.agg(["median", "min"]).map(share)
+    table = table.rename(columns={"min": "worst seed"}).reset_index()
+    return table.assign(budget=table.budget.map(count))
+
+
+def part_table(runs: pd.DataFrame) -> pd.DataFrame:
+    """Each variant's mean share, and the problem on which it loses most against the whole solver."""
+    shares = ablation_table(runs)
+    lost = (shares.loc[OURS] - shares).drop(OURS)
+    worst = lost.idxmax(axis=1) + ", by " + lost.max(axis=1).map(share)
+    return shares.mean(axis=1).map(share).to_frame("mean share").assign(**{"loses most on": worst}).fillna("")
 
 
 def ablation_table(runs: pd.DataFrame) -> pd.DataFrame:
@@ -164,13 +145,10 @@ def ablation_shares(runs: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def share_table(runs: pd.DataFrame) -> pd.DataFrame:
-    return medians(runs).map(share)
-
-
 def standing(runs: pd.DataFrame) -> str:
     """Ours against the best peer on each problem of a suite, in a sentence."""
-    counts = suite_table(runs)["against the best peer"].value_counts()
+    shares = medians(runs)
+    counts = (shares[OURS] - shares.drop(columns=OURS).max(axis=1)).map(verdict).value_counts()
     ahead, level, behind = (counts.get(word, 0) for word in ("ahead", "level", "behind"))
     return f"ahead of the best peer on {ahead}, level (within {MARGIN}) on {level} and behind on {behind}"
 

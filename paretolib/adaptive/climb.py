@@ -5,11 +5,14 @@ see across ripples, steps and noise.
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
+from .._checks import Array
 from ..running.points import Points
 from .archive import Archive
+from .clipped import unclipped_step
 from .differences import WIDE, Model, central, forward
 from .goal import Goal
 from .line_search import line_search
@@ -39,9 +42,9 @@ def climb(
         start, u = point, point.u[0, variables]
         room = np.array([np.maximum(-u, -radius), np.minimum(1 - u, radius)]) * ~model.blocked
         axes = metric(slope, goal.convert(model.curvature), weights, secants, radius)
-        step, weights = best_step(goal.values(point)[0], slope, goal.count, axes, room) or (0 * u, weights)
+        step, weights, planned_on = unclipped_step(archive, point, model, partial(plan, goal, axes, room, weights))
         if np.abs(step).max() > NARROWEST / 100:
-            point = line_search(archive, point, goal, model, step)
+            point = line_search(archive, point, goal, planned_on, step)
         elif secants or width < WIDE:  # the top, by slopes that can be believed
             return
         yield point
@@ -60,3 +63,8 @@ def climb(
         model = forward(archive, point, model, max(FORWARD_WIDTH * width, NARROWEST))
         before, slope = slope, goal.convert(model.slope)
         secants = [*secants, (step, (before - slope) @ weights)] if moved else []
+
+
+def plan(goal: Goal, axes: Array, room: Array, weights: Array, point: Points, model: Model) -> tuple[Array, Array]:
+    """The best step and the new multipliers; or no step and the old `weights`, if the model allows none."""
+    return best_step(goal.values(point)[0], goal.convert(model.slope), goal.count, axes, room) or (0 * room[0], weights)

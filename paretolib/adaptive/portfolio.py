@@ -9,11 +9,11 @@ from ..running.points import join
 from . import geometry
 from .archive import BATCH, Archive
 from .chords import fill
+from .crossover import crossover
 from .multistart import multistart
 from .scan import scan
-from .variation import vary
 
-MOVES = (fill, vary, scan, multistart)
+MOVES = (fill, crossover, scan, multistart)
 FLOOR = 0.15  # added to each move's part of the gains, so that one that gains nothing keeps 9 % of the evaluations
 MEMORY = 0.5  # what a move's record still counts after each further turn
 NO_GAIN = 1e-6  # hypervolume for each evaluation; once every move gains less, their shares even out

@@ -95,13 +95,13 @@ def test_an_unknown_problem_is_refused():
 
 
 def test_a_mirrored_network_is_the_network_with_equal_powers_off_the_diagonal():
-    plain, task = network("paper 8").problem(), problem("paper 8")
+    plain, task = network("fitted 8").problem(), problem("fitted 8")
     x = np.random.default_rng(1).uniform(task.lower, task.upper, (5, 8))
     assert turned(8).sum() == 4
     assert task.evaluate(np.where(turned(8), task.lower + task.upper - x, x))[0] == pytest.approx(plain.evaluate(x)[0])
     diagonal = task.evaluate(np.linspace(task.lower, task.upper, 100))
-    assert pl.hypervolume_share(diagonal[0], reference("paper 8")) < 0.9
-    assert runs.scored("paper 8", "equal powers", 1, [100]).share.item() > 0.95
+    assert pl.hypervolume_share(diagonal[0], reference("fitted 8")) < 0.9
+    assert runs.scored("fitted 8", "equal powers", 1, [100]).share.item() > 0.95
 
 
 def test_slsqp_finds_a_smooth_front_and_gets_the_best_of_its_settings():

@@ -41,7 +41,7 @@ def test_no_run_is_left_out_and_none_is_left_over(study):
 
 @pytest.mark.parametrize(
     ("name", "solver", "budget", "tolerance"),
-    [("paper 8", OURS, 5000, 0.002), ("paper 8", "SLSQP", 5000, 0.002), ("paper 4", "NSGA-II", 5000, 0.005)],
+    [("fitted 8", OURS, 5000, 0.002), ("fitted 8", "SLSQP", 5000, 0.002), ("fitted 4", "NSGA-II", 5000, 0.005)],
 )
 def test_a_stored_run_can_be_made_again(name, solver, budget, tolerance):
     stored = studies.committed("networks").query("problem == @name and solver == @solver and seed == 1")
