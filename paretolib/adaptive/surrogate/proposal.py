@@ -77,5 +77,8 @@ def undominated(rng: np.random.Generator, forecast: Forecast, turn: int) -> Undo
     f, wide = forecast.front, WIDE_MARGINS[turn % len(WIDE_MARGINS)]
     span = np.where(np.ptp(f, axis=0) > 0, np.ptp(f, axis=0), forecast.lags)
     # A young front says little of how wide the true one is: its span may be tiny, and its few points want room.
-    margin = wide * np.maximum(span, forecast.lags) if wide else max(NEAR_MARGIN, 1 / len(f)) * span
+    margin = max(NEAR_MARGIN, 1 / len(f)) * span
+    if wide:  # in two objectives only: in many at once, points that are poor in nearly all of them would gain most
+        pair = rng.permutation(len(span))[:2]
+        margin[pair] = wide * np.maximum(span, forecast.lags)[pair]
     return Undominated(f, f.min(axis=0) - margin, span, rng)

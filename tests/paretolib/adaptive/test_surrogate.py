@@ -8,7 +8,7 @@ from scipy.optimize import approx_fprime
 
 import paretolib as pl
 from paretolib.adaptive.surrogate import gaussian_process as gp
-from paretolib.adaptive.surrogate import loop, proposal
+from paretolib.adaptive.surrogate import improvement, loop, proposal
 from paretolib.adaptive.surrogate.censoring import with_zeros
 from paretolib.adaptive.surrogate.forecast import MOST_CONSTRAINTS, MOST_POINTS
 from paretolib.adaptive.surrogate.improvement import Undominated
@@ -182,6 +182,41 @@ def test_with_nothing_feasible_it_spends_the_budget_and_says_so(options):
 def test_it_meets_a_curved_equality():
     result = solve(problem(equalities=lambda x: x[0] ** 3 + np.sin(x[1]) - x[2] ** 3 - np.sin(x[3])), 50)
     assert share(result) > 0.95
+
+
+def test_a_constraint_may_be_reported_as_its_excess_alone():
+    task = problem(constraints=lambda x: np.maximum([abs(x[0] - x[1]) - 0.1, x[2] - x[3] - 0.05, x.sum() - 2.4], 0))
+    assert share(solve(task, 50), FRONT[STEPS <= 0.75]) > 0.95
+
+
+@pytest.mark.filterwarnings("ignore:.*got None")
+def test_the_constraints_of_a_skipped_simulation_teach():
+    def simulate(x):
+        return None if x.sum() > 1 else bowls(0.3 + 1.6 * x), [x.sum() - 1]  # it runs in a 24th of the box
+
+    assert share(solve(pl.Problem.from_simulation(simulate, [0] * 4, [1] * 4, maximize=False), 60)) > 0.95
+
+
+@pytest.mark.parametrize(("count", "least"), [(3, 0.9), (6, 0.7)])
+def test_more_objectives(count, least):
+    centres = 0.2 + 0.6 * np.eye(count)
+
+    def distances(x):
+        return ((x - centres) ** 2).sum(axis=1)
+
+    best = np.vstack([np.eye(count), np.random.default_rng(0).dirichlet(np.ones(count), 150)]) @ centres
+    result = solve(pl.Problem(distances, [0] * count, [1] * count, maximize=(False,) * count), 60)
+    assert share(result, [distances(x) for x in best]) > least
+
+
+def test_a_sample_of_the_boxes_gives_about_the_same_gain(monkeypatch):
+    rng = np.random.default_rng(0)
+    front, outcomes = rng.dirichlet(np.ones(6), 60), rng.uniform(0, 0.6, (6, 5, 21))
+    sampled = Undominated(front, np.zeros(6), np.ones(6), rng)
+    monkeypatch.setattr(improvement, "MOST_BOXES", np.inf)
+    whole = Undominated(front, np.zeros(6), np.ones(6), rng)
+    assert len(sampled.weights) < len(whole.weights) / 2
+    assert sampled.expected_gain(outcomes) == pytest.approx(whole.expected_gain(outcomes), rel=0.25)
 
 
 def test_more_constraints_than_processes():
