@@ -34,7 +34,7 @@ def headline() -> str:
         f"With 100 evaluations of a small design it reaches {small.ours:.0%}, and {small.peer} {small.theirs:.0%}. "
         f"With 1,000 evaluations and three to six objectives it reaches {many[OURS]:.0%}, and the better of NSGA-II "
         f"and NSGA-III {many[list(tables.GENETIC)].max():.0%}.",
-        "It [loses](docs/adaptive.md#where-it-loses) to SLSQP on small networks, and can miss a rugged problem's front.",
+        "It [loses](docs/adaptive.md#where-it-loses) to SLSQP on small networks, and can miss a rugged front.",
     ]
     return "\n".join(f"- {line}" for line in lines)
 

@@ -1,12 +1,11 @@
 """Run a solver on a problem, and score it by hypervolume share."""
 
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
 
 import paretolib as pl
 from paretolib._checks import Array
@@ -112,9 +111,3 @@ def _logged_run(name: str, solver: str, seed: int, budget: int) -> tuple[Array, 
 
     EVERY[solver](recorded(problem(name), log), reference(name), seed, budget, watch)
     return np.vstack(log)[-reports[-1][0] :], reports  # a peer's first call only counts the constraints
-
-
-def compare(budgets: Mapping[str, int], solvers: Sequence[str], seeds: Iterable[int], jobs: int = 1) -> pd.DataFrame:
-    """A row for each problem, solver and seed, at the budget given for that problem."""
-    runs = [(name, solver, seed, [budget]) for seed in seeds for name, budget in budgets.items() for solver in solvers]
-    return pd.concat(Parallel(jobs)(delayed(scored)(*run) for run in runs), ignore_index=True)

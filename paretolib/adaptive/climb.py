@@ -41,7 +41,7 @@ def climb(
     for _ in range(STEPS):
         start, u = point, point.u[0, variables]
         room = np.array([np.maximum(-u, -radius), np.minimum(1 - u, radius)]) * ~model.blocked
-        axes = metric(slope, goal.convert(model.curvature), weights, secants, radius)
+        axes = metric(slope, goal.convert(model.curvature), weights, secants, radius, noisy=archive.narrowest > 0)
         step, weights, planned_on = unclipped_step(archive, point, model, partial(plan, goal, axes, room, weights))
         if np.abs(step).max() > NARROWEST / 100:
             point = line_search(archive, point, goal, planned_on, step)

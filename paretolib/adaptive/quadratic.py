@@ -11,16 +11,19 @@ STIFFEST = 10.0  # a step that shows over so many times more curvature than the 
 RISE = 3.0  # in `best_step`; the larger, the less the term in t^2 shortens the step, and the more rounding matters
 
 
-def metric(slope: Array, curvature: Array, weights: Array, secants: list[Secant], radius: float) -> Array:
+def metric(
+    slope: Array, curvature: Array, weights: Array, secants: list[Secant], radius: float, noisy: bool = False
+) -> Array:
     """Axes (n, n), as columns, along which the Lagrangian (the columns summed with `weights`) curves by 1.
 
     Probes give the curvature along each variable, which is raised until no step exceeds `radius`. If the last step
-    shows more, all are scaled up to match. The earlier steps add how the variables interact (BFGS, in product form).
+    shows more, all are scaled up to match, unless the slopes are `noisy`. The earlier steps add how the variables
+    interact (BFGS, in product form).
     """
     diagonal = np.maximum(np.abs(curvature @ weights), np.abs(slope @ weights) / radius)
     least = FLATTEST * (np.abs(slope) @ weights).max() / radius
     root = np.sqrt(np.maximum(diagonal, least or 1.0))
-    if secants and np.dot(*secants[-1]) > 0:  # self-scaling, as BFGS alone would correct one direction at each step
+    if secants and not noisy and np.dot(*secants[-1]) > 0:  # BFGS alone would correct one direction at each step
         step, fall = secants[-1]
         excess = np.linalg.norm(fall / root) / np.linalg.norm(step * root)
         root *= np.sqrt(np.clip(excess, 1.0, STIFFEST))

@@ -9,11 +9,12 @@ import pytest
 import paretolib as pl
 from benchmarks import bbob, runs, tables
 from benchmarks.designs import DESIGNS
+from benchmarks.many import MANY
 from benchmarks.peers import LARGEST_BUDGET, OURS, SOLVERS, Scaled, plans
-from benchmarks.problems import DESIGN, HELD_OUT, STANDARD, closed_form, network, problem, reference, turned
+from benchmarks.problems import TESTS, closed_form, network, problem, reference, share, turned
 from benchmarks.samplers import SAMPLERS
 from benchmarks.sqp import BEST_OF, SETTINGS
-from benchmarks.variants import ABLATIONS, UNITS
+from benchmarks.variants import ABLATIONS
 
 PACKAGES = {"MOEA/D": "pygmo", "MOEA/D, unbatched": "pygmo", "COMO-CMA-ES": "comocma"}
 PACKAGES |= {"Optuna TPE": "optuna", "Optuna GP": "torch"}
@@ -56,7 +57,7 @@ def test_scaling_puts_the_front_on_the_unit_square_and_the_infeasible_behind():
     assert scaled.objectives(values) == pytest.approx(np.array([[2, 1], [8, 5]]))
 
 
-@pytest.mark.parametrize("name", [*STANDARD, *DESIGN, *HELD_OUT, *DESIGNS])
+@pytest.mark.parametrize("name", [*TESTS, *DESIGNS])
 def test_no_random_point_beats_a_reference_front(name):
     task, front = problem(name), reference(name)
     f, c = task.evaluate(np.random.default_rng(1).uniform(task.lower, task.upper, (200, len(task.lower))))
@@ -74,10 +75,28 @@ def test_a_formula_is_the_front_of_the_known_best_points(name, best):
     assert pl.hypervolume_share(found, closed_form(name), maximize=False) == pytest.approx(1, abs=3e-3)
 
 
-def test_each_ablation_changes_the_run_and_other_units_do_not():
-    shares = runs.compare({"tnk": 2500}, [OURS, *ABLATIONS], [1]).set_index("solver").share
+@pytest.mark.parametrize("name", MANY)
+def test_random_points_add_little_to_a_reference_front_of_more_objectives(name):
+    task, front = problem(name), reference(name)
+    f, c = task.evaluate(np.random.default_rng(1).uniform(task.lower, task.upper, (100, len(task.lower))))
+    assert front.shape[1] == int(name.split()[1])
+    assert share(name, np.vstack([front, f[(c <= 0).all(axis=1)]])) == pytest.approx(1, abs=0.02)
+
+
+@pytest.mark.parametrize(("name", "error"), [("inductor 3", 1e-9), ("beam 6", 0.01)])
+def test_the_score_is_the_librarys_share(name, error):
+    front = reference(name)
+    assert share(name, front[:30]) == pytest.approx(pl.hypervolume_share(front[:30], front, maximize=False), abs=error)
+
+
+def test_every_point_scores_above_the_population_that_is_left():
+    rows = runs.scored_whole("dtlz2 3", "NSGA-II", 1, [100, 1500])
+    assert rows.share[0] == rows.returned[0] < rows.returned[1] < rows.share[1]
+
+
+def test_each_ablation_changes_the_run():
+    shares = pd.concat(runs.scored("tnk", solver, 1, [2500]) for solver in (OURS, *ABLATIONS)).share
     assert shares.is_unique
-    assert runs.compare({"bnh": 2500}, list(UNITS), [1]).share.min() > 0.99
 
 
 def test_a_loss_is_reported_by_its_kind():

@@ -35,20 +35,20 @@ def test_no_run_is_left_out_and_none_is_left_over(study):
     stored, table = command.stored(study), studies.committed(study)
     assert [job.key for i, job in enumerate(studies.STUDIES[study]) if i not in stored] == []
     assert sum(map(len, stored.values())) == len(table)
-    if "share" in table:
+    if "share" in table and "returned" not in table:  # thousands of points may fill a reference front's gaps
         assert table.share.max() < 1.005  # more would mean that a reference front is not the best
 
 
-@pytest.mark.parametrize(
-    ("name", "solver", "budget", "tolerance"),
-    [("fitted 8", OURS, 5000, 0.002), ("fitted 8", "SLSQP", 5000, 0.002), ("fitted 4", "NSGA-II", 5000, 0.005)],
-)
-def test_a_stored_run_can_be_made_again(name, solver, budget, tolerance):
-    stored = studies.committed("networks").query("problem == @name and solver == @solver and seed == 1")
-    again = runs.scored(name, solver, 1, [budget])
-    assert again.share.item() == pytest.approx(stored.share.item(), abs=tolerance)
-    if solver != "NSGA-II":
-        assert again.to_target.item() == pytest.approx(stored.to_target.item(), rel=0.3)
+@pytest.mark.parametrize("solver", [OURS, "SLSQP"])
+def test_a_stored_race_can_be_run_again(solver):
+    stored = studies.committed("networks").query("problem == 'fitted 8' and solver == @solver")
+    assert runs.raced("fitted 8", solver, 1, [5000]).to_target.item() == pytest.approx(stored.to_target.item(), rel=0.3)
+
+
+@pytest.mark.parametrize("solver", [OURS, "NSGA-II"])
+def test_a_stored_share_can_be_made_again(solver):
+    stored = studies.committed("tests").query("problem == 'bnh' and solver == @solver and seed == 1")
+    assert runs.scored("bnh", solver, 1, [10_000]).share.item() == pytest.approx(stored.share.item(), abs=0.003)
 
 
 def test_the_headline_names_the_strongest_peers():
