@@ -24,23 +24,22 @@ def neighbours(f: Array) -> Rows:
     own = np.arange(len(f))
     if f.shape[1] == 2:  # then they are the points before and after it
         return np.column_stack([own - 1, own + 1]).clip(0, len(f) - 1)
-    lead = np.zeros((len(f), len(f)))
+    lead = np.zeros((len(f), len(f)))  # the most that each row leads each other row by, in any objective
     for values in f.T:
         np.maximum(lead, values[:, None] - values, out=lead)
-    lead[own, own] = np.finfo(float).max
     found = []
     for values in f.T:
         distance = np.where(values[:, None] - values == lead, lead, np.inf)
-        distance[own, own] = lead[own, own]
+        distance[own, own] = np.finfo(float).max  # the last resort
         found.append(distance.argmin(axis=1))
     return np.column_stack(found)
 
 
 def gaps(f: Array) -> tuple[Rows, Array]:
     """Each pair of neighbours, and the area between them: the product of the largest lead of each over the other."""
-    own, other = np.repeat(np.arange(len(f)), f.shape[1]), neighbours(f).ravel()
-    codes = np.unique((np.minimum(own, other) * len(f) + np.maximum(own, other))[own != other])
-    pairs = np.column_stack(np.divmod(codes, len(f)))
+    links = np.column_stack([np.repeat(np.arange(len(f)), f.shape[1]), neighbours(f).ravel()])
+    first, second = np.sort(links[links[:, 0] != links[:, 1]], axis=1).T
+    pairs = np.column_stack(np.divmod(np.unique(first * len(f) + second), len(f)))  # each pair once
     difference = f[pairs[:, 0]] - f[pairs[:, 1]]
     return pairs, difference.max(axis=1) * -difference.min(axis=1)
 
@@ -70,8 +69,8 @@ def least_useful(f: Array, most: int) -> NDArray[np.bool_]:
     near, own = neighbours(f), np.arange(len(f))[:, None]
     boxes = (f - np.take_along_axis(f, near, axis=0) * (near != own)).prod(axis=1)
     boxes[f.argmax(axis=0)] = np.inf
-    order = boxes.argsort(kind="stable")
-    rank = order.argsort()
+    smallest_first = boxes.argsort(kind="stable")
+    rank = smallest_first.argsort()
     return np.asarray((rank < most) & (rank <= rank[near].min(axis=1)))
 
 
@@ -85,7 +84,7 @@ def gain(old: Array, new: Array) -> float:
 def hypervolume(f: Array) -> float:
     """The volume between the front and the origin. Beyond two objectives the exact one is slow, so this estimates it.
 
-    Each ray stands for an equal part of the unit cube, of which the front dominates its reach to the power m.
+    Each ray stands for an equal cone of the unit cube. With m objectives, a front at r of its length covers r^m of it.
     """
     if f.shape[1] == 2:
         return volume(f)

@@ -63,8 +63,8 @@ class Checkpoint:
         now.update()
         if len(self.front):
             return 0.0 if now.front is self.front else geometry.gain(self.front.f, now.front.f)
-        before, after = now.violation(join([self.closest, now.closest]))
-        return 1.0 if len(now.front) else float(1 - after / before) if after < before else 0.0
+        before, after = now.violation(join([self.closest, now.front[0] if len(now.front) else now.closest]))
+        return float(1 - after / before) if after < before else 0.0
 
 
 def every_design(archive: Archive) -> Iterator[None]:

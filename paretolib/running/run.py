@@ -94,10 +94,6 @@ class Run:
         """How many there are; 0 until some point has had a value. Twice so many columns end `Points.c`."""
         return (self.record.widths or (0, 0))[1]
 
-    def needs_two_objectives(self) -> None:
-        if (count := len(self.problem.names)) > 2:
-            raise ValueError(f"{self.method} takes two objectives, but this problem has {count}; use eorp or emrp")
-
     def batches(self, count: int) -> Iterator[int]:
         """Split `count` points into batches of bounded size; stop early if the budget is gone."""
         size = max(16, BATCH_VALUES // self.n)
