@@ -1,15 +1,17 @@
-"""An output that is reported as max(0, y) is censored: each 0 says only that the true value is at most 0.
+"""Values of which only the side is known: a 0 of an output reported as max(0, y), or whether a point has failed.
 
-Expectation propagation (Rasmussen and Williams, chapter 3) puts a noisy value in the place of each such 0.
+Expectation propagation (Rasmussen and Williams, chapter 3) puts a noisy value in the place of each of them.
 """
 
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import erfcx
 
 from ..._checks import Array
-from .gaussian_process import NUGGET, Process, covariance, whiten
+from .gaussian_process import NUGGET, Process, covariance, prior, whiten
+from .warp import Warp
 
 SWEEPS = 6
 
@@ -18,23 +20,29 @@ def is_censored(y: Array) -> bool:
     return bool(y.min() == 0 < y.max() and (y == 0).sum() > 1)
 
 
-def with_zeros(process: Process, u: Array, y: Array) -> Process:
-    """`process`, which has seen the positive values of `y` and has the warped 0 as its level, given the zeros too."""
-    zero, nugget = y == 0, np.exp(process.hyperparameters[NUGGET])
+def classifier(u: Array, failed: NDArray[np.bool_]) -> Process:
+    """A process that is above 0 where points fail, and below 0 where they work."""
+    blank = Process(u[:0], prior(u.shape[1]), Warp(0.0, 1.0, 0.0), 0.0, 1.0, np.empty((0, 0)), np.empty(0))
+    return with_sides(blank, u, np.zeros(len(u)), np.where(failed, 1.0, -1.0))
+
+
+def with_sides(process: Process, u: Array, z: Array, sides: Array) -> Process:
+    """`process` given, at each row of `u`, its value `z` (side 0), or that it is above (1) or below (-1) its level."""
+    hidden, nugget = sides != 0, np.exp(process.hyperparameters[NUGGET])
     matrix = covariance(u, u, process.hyperparameters) + nugget * np.eye(len(u))
-    z, noise = process.warp(y) - process.level, 1.0 * zero
+    z, noise, sides = z.copy(), 1.0 * hidden, sides[hidden]
     for _ in range(SWEEPS):
         whitener = whiten(matrix, noise)
         precision = np.square(whitener).sum(axis=0)
-        mean = (z - whitener @ z @ whitener / precision)[zero]  # what all the other points predict for each zero
-        variance = np.maximum(1 / precision - noise, nugget)[zero]
+        mean = (z - whitener @ z @ whitener / precision)[hidden]  # what all the other points predict for each
+        variance = np.maximum(1 / precision - noise, nugget)[hidden]
         deviation = np.sqrt(process.variance * variance)
-        room = (-mean / deviation).clip(-100, 3)  # below 0, in deviations; beyond 3 the bound tells next to nothing
-        shift = np.sqrt(2 / np.pi) / erfcx(-room / np.sqrt(2))  # of that prediction's mean, when it is cut off at 0
-        new_z = -deviation * (room + 1 / (shift + room))
+        room = (sides * mean / deviation).clip(-100, 3)  # on its side, in deviations; beyond 3 the side tells nothing
+        shift = np.sqrt(2 / np.pi) / erfcx(-room / np.sqrt(2))  # of the prediction's mean, when it is cut off
+        new_z = sides * deviation * (room + 1 / (shift + room))
         new_noise = variance * (1 / (shift * (shift + room)) - 1)
-        step = noise[zero] / (noise[zero] + new_noise)  # halfway, by precision: a whole step would overshoot
-        z[zero] += step * (new_z - z[zero])
-        noise[zero] = 2 * step * new_noise
+        step = noise[hidden] / (noise[hidden] + new_noise)  # halfway, by precision: a whole step would overshoot
+        z[hidden] += step * (new_z - z[hidden])
+        noise[hidden] = 2 * step * new_noise
     whitener = whiten(matrix, noise)
     return replace(process, u=u, whitener=whitener, weights=whitener @ z @ whitener)

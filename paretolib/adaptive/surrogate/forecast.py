@@ -12,10 +12,10 @@ from ...front.dominance import nondominated
 from ...front.penalties import penalties
 from ...running.points import Points, evenly
 from . import gaussian_process as gp
-from .censoring import is_censored, with_zeros
+from .censoring import classifier, is_censored, with_sides
 from .warp import Warp, for_constraint, for_cost, typical
 
-RETUNE = 1.25  # hyperparameters are tuned again when the evaluations have grown by this factor
+RETUNE = 1.25  # hyperparameters are tuned again when the values have grown by this factor
 MOST_POINTS = 200  # in one process, whose cost grows with the cube of their number
 MOST_CONSTRAINTS = 8  # processes for inequalities; further ones share one more
 HUGE = 1e100  # values are clipped to this size, so that their squares do not overflow
@@ -37,7 +37,7 @@ class Forecast:
         skipped = (seen.violation == np.inf) & np.isfinite(seen.c).all(axis=1) & (seen.c > 0).any(axis=1)
         if not (works | skipped).any():
             return False
-        self._count, self.best = len(seen), best_points(seen[works | skipped])
+        self.best = best_points(seen[works | skipped])
         self.front = self.best.f[self.best.feasible].clip(-HUGE, HUGE)
         near = nearest(seen.u, self.best.u)
 
@@ -51,10 +51,12 @@ class Forecast:
         limits = broken(inequalities)
         self.limits = [self._fit(("g", i), u, g, for_constraint(g, is_censored(g))) for i, g in limits.items()]
         self._leeways = [DARING * is_censored(g) for g in limits.values()]
-        self.equalities = [self._fit(("h", i), u, h, for_constraint(h, True)) for i, h in enumerate(equalities.T)]
+        self.equalities = [
+            self._fit(("h", i), u, h, for_constraint(h, straight=True)) for i, h in enumerate(equalities.T)
+        ]
 
-        u, failed = seen.u[near & ~skipped], np.where(works[near & ~skipped], -1.0, 1.0)
-        self.failure = self._fit("failure", u, failed, for_constraint(failed)) if (failed > 0).any() else None
+        failed = ~works[near & ~skipped]
+        self.failure = classifier(seen.u[near & ~skipped], failed) if failed.any() else None
         return True
 
     def assume(self, u: Array) -> None:
@@ -89,12 +91,14 @@ class Forecast:
     def _fit(self, output: Hashable, u: Array, y: Array, warp: Warp) -> gp.Process:
         hyperparameters, count = self._tuned.get(output, (gp.prior(u.shape[1]), 0))
         exact = (y > 0) | (not is_censored(y))
-        if self._count >= RETUNE * count and np.ptp(y[exact]):
-            hyperparameters = gp.tune(u[exact], y[exact], hyperparameters, warp)
-            self._tuned[output] = hyperparameters, self._count
+        if exact.sum() >= RETUNE * count and np.ptp(y[exact]):
+            start = hyperparameters if exact.all() else gp.prior(u.shape[1])  # a fit to a few values is a poor start
+            hyperparameters = gp.tune(u[exact], y[exact], start, warp)
+            self._tuned[output] = hyperparameters, exact.sum()
         if exact.all():
             return gp.condition(u, y, hyperparameters, warp)
-        return with_zeros(gp.condition(u[exact], y[exact], hyperparameters, warp, level=warp(y).min()), u, y)
+        process = gp.condition(u[exact], y[exact], hyperparameters, warp, level=warp(y).min())
+        return with_sides(process, u, process.warp(y) - process.level, np.where(exact, 0.0, -1.0))
 
 
 def best_points(points: Points) -> Points:

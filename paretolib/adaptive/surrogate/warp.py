@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._checks import Array
 
+STRAIGHT = 150.0  # a warp whose scale is so many times the largest value bends nothing
 FARTHEST = 100.0  # a warped value is clipped to this size before it is undone, so that nothing overflows
 
 
@@ -44,7 +45,7 @@ def for_cost(cost: Array) -> Warp:
 
 def for_constraint(c: Array, straight: bool = False) -> Warp:
     """Squashes values far from 0, and keeps their sign. It should be `straight` if most values will lie next to 0."""
-    return Warp(0.0, (np.abs(c).max() or 1.0) if straight else typical(c), 0.0)
+    return Warp(0.0, STRAIGHT * (np.abs(c).max() or 1.0) if straight else typical(c), 0.0)
 
 
 def typical(values: Array) -> float:

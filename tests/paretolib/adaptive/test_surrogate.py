@@ -9,7 +9,7 @@ from scipy.optimize import approx_fprime
 import paretolib as pl
 from paretolib.adaptive.surrogate import gaussian_process as gp
 from paretolib.adaptive.surrogate import improvement, loop, proposal
-from paretolib.adaptive.surrogate.censoring import with_zeros
+from paretolib.adaptive.surrogate.censoring import with_sides
 from paretolib.adaptive.surrogate.forecast import MOST_CONSTRAINTS, MOST_POINTS
 from paretolib.adaptive.surrogate.improvement import Undominated
 from paretolib.adaptive.surrogate.warp import for_constraint, for_cost
@@ -84,7 +84,8 @@ def test_zeros_of_a_censored_output_are_taken_for_negative_values():
     u = np.random.default_rng(0).random((30, 2))
     true = u.sum(axis=1) - 1
     y = np.maximum(true, 0)
-    process = with_zeros(gp.condition(u[y > 0], y[y > 0], gp.prior(2), for_constraint(y), level=0.0), u, y)
+    process = gp.condition(u[y > 0], y[y > 0], gp.prior(2), for_constraint(y), level=0.0)
+    process = with_sides(process, u, process.warp(y), -1.0 * (y == 0))
     predicted = process.warp.undo(process.predict(u)[0])
     assert predicted[true > -0.3] == pytest.approx(true[true > -0.3], abs=0.1)
     assert (predicted[true < -0.3] < -0.15).all()
