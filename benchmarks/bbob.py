@@ -20,8 +20,8 @@ from paretolib._checks import Array
 
 from .peers import OURS, SOLVERS, Solver, plans
 
-FUNCTIONS = range(1, 56, 2)  # every second of the 55
-TOLD_FUNCTIONS = FUNCTIONS[::3]  # fewer, since the surrogate makes a run slow
+FUNCTIONS = range(1, 56)
+TOLD_FUNCTIONS = FUNCTIONS[::6]  # fewer, since the surrogate makes a run slow
 INSTANCES = range(1, 6)
 DIMENSIONS = (5, 20)
 BUDGETS = (10, 30, 100, 300, 1000)  # evaluations for each variable

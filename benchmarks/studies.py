@@ -16,7 +16,6 @@ from .surrogate_variants import SMALL_ABLATIONS
 from .variants import ABLATIONS
 
 SEEDS = 11  # for the clock
-MANY_SEEDS = 2
 SOME = 5  # seeds where a run takes a second or so
 FEW = 3  # and where it takes many
 BUDGET = 10_000
@@ -113,7 +112,7 @@ STUDIES: dict[str, list[Job]] = {
     "bbob_told": coco(bbob.TOLD_FUNCTIONS, bbob.told),
     "tests": jobs(dict.fromkeys(TESTS, BUDGET), [OURS, "NSGA-II", "MOEA/D"], SOME),
     "start": jobs(dict.fromkeys(CENTRED, BUDGET), [OURS_RANDOM], SOME),
-    "many": jobs(dict.fromkeys(MANY, (1000, BUDGET)), [OURS, "NSGA-II", "NSGA-III"], MANY_SEEDS, scored_whole),
+    "many": jobs(dict.fromkeys(MANY, (1000, BUDGET)), [OURS, "NSGA-II", "NSGA-III"], FEW, scored_whole),
     "simulators": as_reported(),
     "ablation": jobs(ABLATED, [OURS, *ABLATIONS], FEW),
     "small_ablation": jobs(SMALL_ABLATED, [OURS, *SMALL_ABLATIONS], FEW),
