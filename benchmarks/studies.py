@@ -10,7 +10,7 @@ import pandas as pd
 from . import bbob, clock, simulators
 from .many import MANY
 from .peers import OURS, OURS_RANDOM
-from .problems import RESULTS, SMALL, SMALL_HELD_OUT, TESTS
+from .problems import FUNCTIONS, RESULTS, SMALL, SMALL_HELD_OUT, TESTS
 from .runs import raced, scored, scored_whole
 from .surrogate_variants import SMALL_ABLATIONS
 from .variants import ABLATIONS
@@ -28,8 +28,7 @@ NETWORKS = {
     **{f"crowded {users}{layout}": 30_000 for users in (32, 48) for layout in LAYOUTS},
 }
 CENTRED = ("dtlz1", "dtlz3", "ripples", "ball")  # the centre of the box is a lucky start
-# The budgets are short, since with long ones the other parts make up for the one that is missing.
-ABLATED = dict.fromkeys(("osy", "tnk", "ctp6", "mw1", "mw5", "mw10", "wfg1", "zdt3", "zdt4", "dtlz2 3"), 4000)
+ABLATED = dict.fromkeys([name for name in TESTS if name not in FUNCTIONS], BUDGET)  # those that others wrote
 SMALL_ABLATED = dict.fromkeys(SMALL, 50) | {"stairs": 100, "zdt1": 70}  # one is rough, and one has 30 variables
 
 
@@ -114,7 +113,7 @@ STUDIES: dict[str, list[Job]] = {
     "start": jobs(dict.fromkeys(CENTRED, BUDGET), [OURS_RANDOM], SOME),
     "many": jobs(dict.fromkeys(MANY, (1000, BUDGET)), [OURS, "NSGA-II", "NSGA-III"], FEW, scored_whole),
     "simulators": as_reported(),
-    "ablation": jobs(ABLATED, [OURS, *ABLATIONS], FEW),
+    "ablation": jobs(ABLATED, [OURS, *ABLATIONS], 2),
     "small_ablation": jobs(SMALL_ABLATED, [OURS, *SMALL_ABLATIONS], FEW),
 }
 
