@@ -64,6 +64,8 @@ def sections() -> dict[str, str]:
         "small": tables.budget_table(on("small", *SMALL)),
         "small_held_out": tables.budget_table(on("small", *SMALL_HELD_OUT)),
         "small_cpu": tables.cpu_table(small, [GP, "Optuna TPE"], QUOTED),
+        "small_many": tables.objectives_table(committed("small_many").query("budget == 100")),
+        "small_many_peer": tables.sampler_table(committed("small_many"), GP),
         "small_ablation": tables.ablation_shares(committed("small_ablation")),
     }
     texts = {"headline": headline(), "hardware": hardware(), "standing": f"Ours is {tables.standing(tests)}."}

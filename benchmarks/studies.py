@@ -29,7 +29,7 @@ NETWORKS = {
 }
 CENTRED = ("dtlz1", "dtlz3", "ripples", "ball")  # the centre of the box is a lucky start
 ABLATED = dict.fromkeys([name for name in TESTS if name not in FUNCTIONS], BUDGET)  # those that others wrote
-SMALL_ABLATED = dict.fromkeys(SMALL, 50) | {"stairs": 100, "zdt1": 70}  # one is rough, and one has 30 variables
+SMALL_ABLATED = dict.fromkeys(("truss2d", "welded_beam", "osy", "tnk", "zdt1", "dtlz2 3"), 60)  # all from pymoo
 
 
 class Job(NamedTuple):
@@ -88,6 +88,13 @@ def small() -> list[Job]:
     ]
 
 
+def small_many() -> list[Job]:
+    """Optuna's GP sampler is so slow that it runs on few problems. With six objectives one point takes it 13 to 22 s."""
+    afforded = dict.fromkeys(("dtlz2 3", "inductor 3", "carside 3"), DEAR[2:]) | {"inductor 4": DEAR[2:3]}
+    every = jobs(dict.fromkeys(MANY, DEAR[2:]), [OURS, "Latin hypercube"], MANY_SEEDS, scored_whole)
+    return every + jobs(afforded, ["Optuna GP"], 1, scored_whole)
+
+
 def coco(functions: Sequence[int], ours: Callable[[int, int], pd.DataFrame]) -> list[Job]:
     return [
         Job(solver, {"solver": solver, "n": n, "function": function}, partial(rows, function, n))
@@ -107,6 +114,7 @@ STUDIES: dict[str, list[Job]] = {
     "clock": [Job(OURS, {"seed": seed}, partial(clock.timed, seed)) for seed in range(1, SEEDS + 1)],
     "networks": networks(),
     "small": small(),
+    "small_many": small_many(),
     "bbob": coco(bbob.FUNCTIONS, bbob.in_one_run),
     "bbob_told": coco(bbob.TOLD_FUNCTIONS, bbob.told),
     "tests": jobs(dict.fromkeys(TESTS, BUDGET), [OURS, "NSGA-II", "MOEA/D"], SOME),

@@ -92,6 +92,26 @@ def cpu_table(runs: pd.DataFrame, peers: Sequence[str], budgets: Sequence[int]) 
     return table.map(rough).rename(columns=count).rename_axis(columns=None)
 
 
+def sampler_table(runs: pd.DataFrame, peer: str) -> pd.DataFrame:
+    """Ours beside `peer`, on each problem at the largest budget that the peer ran."""
+    theirs = runs[runs.solver == peer].groupby("problem", sort=False).budget.max()
+    both = runs[runs.budget == runs.problem.map(theirs)]
+    seconds = medians(both, "seconds")
+    table = medians(both).map(share).assign(**{"CPU time ÷ ours": (seconds[peer] / seconds[OURS]).map(rough)})
+    table.insert(0, "evaluations", theirs.map(count))
+    return table
+
+
+def objectives_table(runs: pd.DataFrame) -> pd.DataFrame:
+    """For each number of objectives, the mean share of each solver that ran on every problem, and our CPU time."""
+    table = medians(runs).dropna(axis="columns").assign(seconds=medians(runs, "seconds")[OURS])
+    groups = table.groupby(table.index.str.split().str[-1].rename("objectives"))
+    means = groups.mean()
+    shown = means.drop(columns="seconds").map(share).assign(**{"our CPU seconds": means.seconds.map(rough)})
+    shown.insert(0, "problems", groups.size())
+    return shown
+
+
 def bbob_table(runs: pd.DataFrame) -> pd.DataFrame:
     table = bbob.scores(runs).swaplevel().loc[[OURS, bbob.VIRTUAL_BEST]].swaplevel().sort_index(sort_remaining=False)
     table.index = [f"{n} variables, {solver}" for n, solver in table.index]
