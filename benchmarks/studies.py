@@ -91,7 +91,7 @@ def small() -> list[Job]:
 def small_many() -> list[Job]:
     """Optuna's GP sampler is slow, so it runs on few problems. With six objectives one point takes it 13 to 22 s."""
     afforded = dict.fromkeys(("dtlz2 3", "inductor 3", "carside 3"), DEAR[2:]) | {"inductor 4": DEAR[2:3]}
-    every = jobs(dict.fromkeys(MANY, DEAR[2:]), [OURS, "Latin hypercube"], MANY_SEEDS, scored_whole)
+    every = jobs(dict.fromkeys(MANY, DEAR[2:]), [OURS, "Latin hypercube"], 2, scored_whole)
     return every + jobs(afforded, ["Optuna GP"], 1, scored_whole)
 
 
