@@ -40,6 +40,8 @@ def _is_huddle(some: Array, f: Array, column: int) -> bool:
 
     On a smooth front their share of one objective's span is at least the square of their share of another's.
     """
+    if (f.min(axis=0) < some.min(axis=0)).all() and (f.max(axis=0) == some.max(axis=0)).all():
+        return False  # the other rows lose in every objective, so they are no part of a front
     spans = np.ptp(f, axis=0)
     shares = np.ptp(some, axis=0) / np.where(spans > 0, spans, 1.0)
     return bool(shares.max() ** 3 <= shares[column])

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from openpyxl import load_workbook
 
 import paretolib as pl
+from paretolib.front.penalties import penalties
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -304,3 +305,9 @@ def test_a_last_bit_decides_nothing():
     assert items.best(1, limit=0.3).objectives[1] == 5
     assert items.best(0, limit=4).objectives[1] == 5
     assert items.best(1, limit=pd.Series({"cost": 0.2})).objectives[1] == 3
+
+
+@pytest.mark.parametrize("objectives", [2, 3])
+def test_a_penalty_in_every_objective_is_one(objectives):
+    f = np.vstack([np.random.default_rng(0).random((9, objectives)), np.full((2, objectives), -1e12)])
+    assert penalties(f).all(axis=1).tolist() == [False] * 9 + [True] * 2
