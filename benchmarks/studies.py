@@ -119,9 +119,9 @@ STUDIES: dict[str, list[Job]] = {
     "bbob_told": coco(bbob.TOLD_FUNCTIONS, bbob.told),
     "tests": jobs(dict.fromkeys(TESTS, BUDGET), [OURS, "NSGA-II", "MOEA/D"], SOME),
     "start": jobs(dict.fromkeys(CENTRED, BUDGET), [OURS_RANDOM], SOME),
-    "many": jobs(dict.fromkeys(MANY, (1000, BUDGET)), [OURS, "NSGA-II", "NSGA-III"], FEW, scored_whole),
+    "many": jobs(dict.fromkeys(MANY, (1000, BUDGET)), [OURS, "NSGA-II", "NSGA-III"], 2, scored_whole),
     "simulators": as_reported(),
-    "ablation": jobs(ABLATED, [OURS, *ABLATIONS], 2),
+    "ablation": jobs(ABLATED, [OURS, *ABLATIONS], 1),
     "small_ablation": jobs(SMALL_ABLATED, [OURS, *SMALL_ABLATIONS], FEW),
 }
 
