@@ -13,7 +13,7 @@ from paretolib.problem import from_joint
 
 from .designs import DESIGNS
 from .many import MANY
-from .peers import SOLVERS, own
+from .peers import SOLVERS, Solver, own
 from .problems import TESTS, closed_form, network, problem
 from .runs import recorded
 
@@ -23,7 +23,8 @@ MANY_POINTS = 500
 def best_known(name: str) -> Array:
     """The best 300 points from three runs of ours and three of NSGA-II, each of 50,000 evaluations."""
     ends: dict[tuple[int, int], Array] = {}
-    for i, solve in enumerate([partial(own, partial(pl.adaptive_emrp, max_points=300)), SOLVERS["NSGA-II"]]):
+    solvers: list[Solver] = [partial(own, partial(pl.adaptive_emrp, max_points=300)), SOLVERS["NSGA-II"]]
+    for i, solve in enumerate(solvers):
         for seed in (101, 102, 103):
             solve(problem(name), np.empty(0), seed, 50_000, partial(_keep, ends, (i, seed)))
     f = -np.vstack(list(ends.values()))

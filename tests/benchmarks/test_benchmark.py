@@ -155,11 +155,12 @@ def test_an_expected_running_time_charges_the_misses():
     assert bbob.fitting(first_hits, 200, ended=1000) == 1
 
 
-def test_coco_scores_a_good_solver_above_a_blind_one_and_below_the_record():
+def test_coco_scores_a_good_solver_above_a_blind_one_and_near_the_record():
     needs("cocoex")
     needs("cocopp")
     blind, good = (bbob.solved(runs.EVERY[name], 1, 5, 2500, [1]) for name in ("Latin hypercube", OURS))
-    assert 0 < blind < good <= bbob.virtual_best(1, 5).solved.max()
+    assert 0 < blind < good
+    assert good == pytest.approx(bbob.virtual_best(1, 5).solved.max(), abs=3)
 
 
 def test_the_strongest_peer_is_neither_ours_nor_equal_powers():

@@ -153,6 +153,7 @@ def test_four_workers_need_a_third_of_the_rounds_for_as_good_a_front(monkeypatch
     assert share(together) > share(alone) - 0.005
 
 
+@pytest.mark.filterwarnings("ignore:the functions have changed")  # rightly so, as the test clears `crashes`
 @pytest.mark.parametrize(("crash", "budget"), [(30, 50), (251, 400), (900, 1500)])
 def test_the_same_call_finishes_the_job_and_a_larger_budget_extends_it(tmp_path, crash, budget):
     seen, crashes = [], [crash]
