@@ -21,7 +21,8 @@ class SharedFiles:
         self.writers: dict[tuple[str, str], tuple[Any, int]] = {}  # by machine and path: the worker and its item
 
     def add(self, paths: list[str], worker: tuple[str, int, int], item: int) -> None:
-        getattr(call, "overwrites", Counter()).update(paths)  # this process may itself be a study's worker
+        if hasattr(call, "overwrites"):  # this process is itself a study's worker
+            call.overwrites.update(paths)
         for path in paths if self.may_warn else []:
             other_worker, other_item = self.writers.get((worker[0], path), (worker, item))
             self.writers[worker[0], path] = worker, item
