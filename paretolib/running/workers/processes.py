@@ -138,7 +138,8 @@ def _work(pipe: Any, parent: int, path: list[str]) -> None:
     with pipe, suppress(EOFError, OSError, KeyboardInterrupt):
         while pipe.poll(SPARE_SECONDS):
             while call := pipe.recv():  # None ends the job
-                reply = serve(*call, fetch, lambda: pipe.send(BEGUN))
+                job, item = call
+                reply = serve(job, item, fetch, lambda: pipe.send(BEGUN))
                 print(end="", flush=True)  # what the function printed
                 pipe.send(reply)
             if own_files():
