@@ -25,7 +25,7 @@ QUANTILES = ndtri((np.arange(21) + 0.5) / 21)  # equally likely values, which st
 
 
 class Forecast:
-    """A process for each objective, each equality, each inequality that has been broken, and one for failure."""
+    """The processes: `costs` (the objectives, negated), `limits` (the broken inequalities), `equalities`, `failure`."""
 
     def __init__(self) -> None:
         self._tuned: dict[Hashable, tuple[Array, int]] = {}  # each output's hyperparameters, and from how many points
@@ -43,7 +43,7 @@ class Forecast:
 
         u, costs = seen.u[near & works], -seen.f[near & works].clip(-HUGE, HUGE).T
         self.costs = [self._fit(("f", i), u, cost, for_cost(cost)) for i, cost in enumerate(costs) if len(u)]
-        self.lags = np.array([typical(cost - cost.min()) for cost in costs if len(u)])  # behind the best values
+        self.lags = np.array([typical(cost - cost.min()) for cost in costs if len(u)])  # how far behind the best
         self._floors = [0.0 if is_censored(cost) else -np.inf for cost in costs if len(u)]
 
         u, c = seen.u[near & (works | skipped)], seen.c[near & (works | skipped)].clip(-HUGE, HUGE)
@@ -51,9 +51,7 @@ class Forecast:
         limits = broken(inequalities)
         self.limits = [self._fit(("g", i), u, g, for_constraint(g, is_censored(g))) for i, g in limits.items()]
         self._leeways = [DARING * is_censored(g) for g in limits.values()]
-        self.equalities = [
-            self._fit(("h", i), u, h, for_constraint(h, straight=True)) for i, h in enumerate(equalities.T)
-        ]
+        self.equalities = [self._fit(("h", i), u, h, for_constraint(h, True)) for i, h in enumerate(equalities.T)]
 
         failed = ~works[near & ~skipped]
         self.failure = classifier(seen.u[near & ~skipped], failed) if failed.any() else None
@@ -62,7 +60,9 @@ class Forecast:
     def assume(self, u: Array) -> None:
         """Take it that the points `u`, which have no values yet, will turn out as predicted."""
         if self.costs:
-            holds = np.all([np.ones(len(u)), *(process.predict(u)[0] <= 0 for process in self.limits)], axis=0)
+            holds = np.ones(len(u), dtype=bool)
+            for process in self.limits:
+                holds &= process.excess(u) <= 0
             medians = np.median(self.outcomes(u[holds]), axis=2).T
             front = np.vstack([self.front, medians])
             self.front = front[nondominated(front)]
@@ -81,11 +81,11 @@ class Forecast:
         """The logarithm of the probability that each row works, keeps the inequalities and is near the equalities."""
         total = np.zeros(len(u))
         for process, leeway in zip(self.limits, self._leeways, strict=True):
-            total += log_ndtr(leeway - np.divide(*process.predict(u)))
+            total += log_ndtr(leeway - process.excess(u))
         for process in self.equalities:
-            total += log_ndtr(-np.abs(np.divide(*process.predict(u))))
+            total += log_ndtr(-np.abs(process.excess(u)))
         if self.failure:
-            total += CAUTION * log_ndtr(-np.divide(*self.failure.predict(u)))
+            total += CAUTION * log_ndtr(-self.failure.excess(u))
         return total
 
     def _fit(self, output: Hashable, u: Array, y: Array, warp: Warp) -> gp.Process:

@@ -51,6 +51,11 @@ class Process:
         after = before - np.square(between @ self.whitener.T).sum(axis=1)
         return self.level + between @ self.weights, np.sqrt(np.maximum(self.variance * after, LEAST_VARIANCE))
 
+    def excess(self, u: Array) -> Array:
+        """By how many standard deviations the warped output is predicted to exceed 0."""
+        mean, deviation = self.predict(u)
+        return mean / deviation
+
     def assuming(self, u: Array) -> "Process":
         """This process if the values at `u` came out as predicted: it has the same mean, and is surer near them."""
         explained = covariance(u, self.u, self.hyperparameters) @ self.whitener.T

@@ -148,3 +148,12 @@ def test_a_run_learns_from_known_points_and_repeats_none(rows, budget, least):
     result = pl.adaptive_emrp(bench(objectives=objectives), known=table, max_evaluations=budget, seed=1)
     assert len(set(calls) - set(table[VARIABLES].itertuples(index=False))) == len(calls) == budget
     assert pl.hypervolume_share(result.objectives, FRONT, maximize=False) > least > share(table)
+
+
+def test_known_points_work_beside_a_journal(tmp_path):
+    problem = bench(objectives=lambda x: (x @ x, (x - 1) @ (x - 1)))
+    options = {"known": earlier(40), "seed": 1}
+    pl.adaptive_emrp(problem, max_evaluations=10, journal=tmp_path / "run.csv", **options)
+    resumed = pl.adaptive_emrp(problem, max_evaluations=20, journal=tmp_path / "run.csv", **options)
+    assert len(pd.read_csv(tmp_path / "run.csv")) == resumed.evaluations == 20
+    assert resumed.x == pytest.approx(pl.adaptive_emrp(problem, max_evaluations=20, **options).x)
