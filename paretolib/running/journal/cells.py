@@ -32,7 +32,10 @@ class Cells:
         reader = csv.reader(islice(self._lines(), self._header_line, None), delimiter=self.dialect.delimiter)
         try:
             for row in reader:
-                if "".join(row[own]).strip():
+                text = "".join(row[own]).strip()
+                if "\n" in text or "\r" in text:  # we write no line end within a cell
+                    raise csv.Error("a quotation mark further up takes in the rows down to this one; remove it")
+                if text:
                     yield self._header_line + reader.line_num, row[own]
         except csv.Error as error:
             raise ValueError(f"line {self._header_line + reader.line_num}: {error}") from None

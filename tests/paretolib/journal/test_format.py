@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import paretolib as pl
@@ -110,6 +110,7 @@ def test_every_dialect_is_read_and_added_to(
 
 @settings(max_examples=300)
 @given(st.integers(0, len(SAMPLE) - 2), st.binary(max_size=3) | st.sampled_from([b'"', b",", b"\n", b";", b"\x00"]))
+@example(295, b'"')
 def test_damage_is_refused_or_stays_in_its_row(place, junk):
     try:
         rows = read(SAMPLE[:place] + junk + SAMPLE[place + 1 :], PANEL).rows

@@ -62,6 +62,7 @@ getattr(pl, sys.argv[1])(problem, seed=1, max_evaluations=400, journal=sys.argv[
 """
 
 
+@pytest.mark.filterwarnings("ignore:the functions have changed")
 def test_a_killed_run_makes_only_the_calls_that_were_left(solver, bowls, path):
     assert subprocess.run([sys.executable, "-c", KILLED, solver.__name__, path]).returncode
     assert len(table(path)) == 250
@@ -187,6 +188,7 @@ def test_a_journal_that_was_sorted_and_given_row_numbers_and_notes_goes_on(solve
         ({"constraints": lambda x: [-1, -1]}, "do not fit the new values.*got 1, then 2"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:the functions have changed")
 def test_a_journal_of_another_problem_is_refused_and_left_untouched(bowls, path, options, message):
     interrupted(pl.emrp, bowls, path, 20, bowls.problem(constraints=lambda x: -1))
     path.write_bytes(before := path.read_bytes()[:-5])
@@ -254,6 +256,7 @@ def test_a_journal_in_a_new_folder_under_the_home_folder(bowls, tmp_path, monkey
     assert len(table(tmp_path / "runs/a.csv")) == 3
 
 
+@pytest.mark.filterwarnings("ignore:the functions have changed")
 def test_a_study_goes_on_from_its_journals(bowls, tmp_path):
     options = {"journal": tmp_path, "workers": 1, "progress": False, "max_evaluations": 50}
     with pytest.raises(KeyboardInterrupt):

@@ -254,7 +254,7 @@ def test_three_objectives(solver):
     assert np.median(np.abs(result.x.sum(axis=1) - 1)) < 0.1  # the front is the triangle between the three centres
 
 
-@pytest.mark.parametrize("solver", [pl.ws_hc, pl.ws_pso, pl.adaptive_emrp])
+@pytest.mark.parametrize("solver", [pl.ws_hc, pl.ws_pso])
 def test_a_solver_for_two_objectives_says_which_take_more(solver):
     with pytest.raises(ValueError, match="has 3; use eorp, emrp or adaptive_emrp"):
         solver(pl.Problem(three_bowls, [-1] * 3, [2] * 3, maximize=False, names=["a", "b", "c"]))
