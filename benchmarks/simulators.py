@@ -19,8 +19,20 @@ def printed(f: Array, c: Array) -> tuple[Array, Array]:
     return np.char.mod("%.4g", f).astype(float), c
 
 
-REPORTS = {"constraints as max(0, g)": clipped, "objectives to four digits": printed}
+def skipped(f: Array, c: Array) -> tuple[Array, Array]:
+    return np.where((c > 0).any(axis=1, keepdims=True), np.nan, f), c
+
+
+REPORTS = {
+    "as they are": lambda f, c: (f, c),
+    "no objectives where a constraint is broken": skipped,
+    "constraints as max(0, g)": clipped,
+    "objectives to four digits": printed,
+}
 CASES = (
+    ("as they are", "osy", 100),
+    ("no objectives where a constraint is broken", "osy", 100),
+    ("constraints as max(0, g)", "osy", 100),
     ("constraints as max(0, g)", "osy", 1000),
     ("constraints as max(0, g)", "welded_beam", 1000),
     ("constraints as max(0, g)", "crowded 16", 2000),  # the largest budget that turns the surrogate on

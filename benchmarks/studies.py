@@ -18,6 +18,7 @@ from .variants import ABLATIONS
 SEEDS = 11  # for the clock
 SOME = 5  # seeds where a run takes a second or so
 FEW = 3  # and where it takes many
+LOTS = 25  # and where one run differs much from the next
 BUDGET = 10_000
 DEAR = (10, 25, 50, 100)
 BUDGETS = (*DEAR, 300, 1000, 3000, 10_000, 30_000, 100_000)
@@ -105,7 +106,7 @@ def coco(functions: Sequence[int], ours: Callable[[int, int], pd.DataFrame]) -> 
 
 def as_reported() -> list[Job]:
     keys = ("report", "problem", "budget", "seed")
-    runs = [(*case, seed) for seed in range(1, FEW + 1) for case in simulators.CASES]
+    runs = [(*case, seed) for case in simulators.CASES for seed in range(1, (FEW if case[2] > 1000 else LOTS) + 1)]
     return [Job(OURS, dict(zip(keys, run, strict=True)), partial(simulators.scored, *run)) for run in runs]
 
 

@@ -141,8 +141,9 @@ def many_table(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def simulator_table(runs: pd.DataFrame) -> pd.DataFrame:
-    table = runs.groupby(["report", "problem", "budget"], sort=False).share.agg(["median", "min"]).map(share)
-    table = table.rename(columns={"min": "worst seed"}).reset_index()
+    shares = runs.groupby(["report", "problem", "budget"], sort=False).share
+    columns = {"seeds": shares.size(), "median": shares.median().map(share), "worst seed": shares.min().map(share)}
+    table = pd.DataFrame(columns).reset_index()
     return table.assign(budget=table.budget.map(count))
 
 
