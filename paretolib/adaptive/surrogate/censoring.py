@@ -31,12 +31,15 @@ def with_sides(process: Process, u: Array, z: Array, sides: Array) -> Process:
     hidden, nugget = sides != 0, np.exp(process.hyperparameters[NUGGET])
     matrix = covariance(u, u, process.hyperparameters) + nugget * np.eye(len(u))
     z, noise, sides = z.copy(), 1.0 * hidden, sides[hidden]
+    spread = process.variance
     for _ in range(SWEEPS):
         whitener = whiten(matrix, noise)
+        if not hidden.all():  # a process fitted to the values alone is too sure if the sides contradict it
+            spread = max(process.variance, np.square(whitener @ z).sum() / (~hidden).sum())
         precision = np.square(whitener).sum(axis=0)
         mean = (z - whitener @ z @ whitener / precision)[hidden]  # what all the other points predict for each
         variance = np.maximum(1 / precision - noise, nugget)[hidden]
-        deviation = np.sqrt(process.variance * variance)
+        deviation = np.sqrt(spread * variance)
         room = (sides * mean / deviation).clip(-100, 3)  # on its side, in deviations; beyond 3 the side tells nothing
         shift = np.sqrt(2 / np.pi) / erfcx(-room / np.sqrt(2))  # of the prediction's mean, when it is cut off
         new_z = sides * deviation * (room + 1 / (shift + room))
@@ -45,4 +48,4 @@ def with_sides(process: Process, u: Array, z: Array, sides: Array) -> Process:
         z[hidden] += step * (new_z - z[hidden])
         noise[hidden] = 2 * step * new_noise
     whitener = whiten(matrix, noise)
-    return replace(process, u=u, whitener=whitener, weights=whitener @ z @ whitener)
+    return replace(process, u=u, variance=spread, whitener=whitener, weights=whitener @ z @ whitener)

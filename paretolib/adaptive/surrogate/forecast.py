@@ -19,7 +19,7 @@ RETUNE = 1.25  # hyperparameters are tuned again when the values have grown by t
 MOST_POINTS = 200  # in one process, whose cost grows with the cube of their number
 MOST_CONSTRAINTS = 8  # processes for inequalities; further ones share one more
 HUGE = 1e100  # values are clipped to this size, so that their squares do not overflow
-DARING = 2.0  # deviations of leeway for a censored constraint, since only breaking it shows where it lies
+DARING = 1.0  # deviations of leeway for a censored constraint, since only breaking it shows where it lies
 CAUTION = 3.0  # the chance to work counts so many times, since a failure teaches the other processes nothing
 QUANTILES = ndtri((np.arange(21) + 0.5) / 21)  # equally likely values, which stand for a normal distribution
 

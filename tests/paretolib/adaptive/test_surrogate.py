@@ -91,6 +91,15 @@ def test_zeros_of_a_censored_output_are_taken_for_negative_values():
     assert (predicted[true < -0.3] < -0.15).all()
 
 
+def test_zeros_that_contradict_a_process_make_it_less_sure():
+    u = np.array([[0.0], [0.1], [0.2], [0.9], [1.0]])
+    y = np.array([1.0, 1.0, 1.0, 0.0, 0.0])
+    sure = gp.condition(u[:3], y[:3], gp.prior(1), for_constraint(y), level=0.8)  # it expects values near 1 everywhere
+    assert sure.excess(u[3:]).min() > 2
+    corrected = with_sides(sure, u, sure.warp(y) - sure.level, -1.0 * (y == 0))
+    assert corrected.variance > sure.variance
+
+
 def test_tuning_finds_the_variable_that_has_no_effect(sample):
     u, y, _, warp = sample
     lengths = gp.tune(u, y, gp.prior(3), warp)[:3]
