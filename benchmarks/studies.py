@@ -122,7 +122,7 @@ STUDIES: dict[str, list[Job]] = {
     "start": jobs(dict.fromkeys(CENTRED, BUDGET), [OURS_RANDOM], SOME),
     "many": jobs(dict.fromkeys(MANY, (1000, BUDGET)), [OURS, "NSGA-II", "NSGA-III"], 2, scored_whole),
     "simulators": as_reported(),
-    "ablation": jobs(ABLATED, [OURS, *ABLATIONS], 1),
+    "ablation": jobs(ABLATED, [OURS, *ABLATIONS], FEW),
     "small_ablation": jobs(SMALL_ABLATED, [OURS, *SMALL_ABLATIONS], FEW),
 }
 
