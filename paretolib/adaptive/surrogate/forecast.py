@@ -1,7 +1,5 @@
 """What the evaluations so far say about points not yet tried: their objectives, and their chance to be feasible."""
 
-from collections.abc import Hashable
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
@@ -28,7 +26,7 @@ class Forecast:
     """The processes: `costs` (the objectives, negated), `limits` (the broken inequalities), `equalities`, `failure`."""
 
     def __init__(self) -> None:
-        self._tuned: dict[Hashable, tuple[Array, int]] = {}  # each output's hyperparameters, and from how many points
+        self._tuned: dict[tuple[str, int], tuple[Array, int]] = {}  # an output's hyperparameters, from how many points
 
     def learn(self, seen: Points, equality_count: int) -> bool:
         """Condition the processes on `seen`. False if no point has a value to learn from."""
@@ -88,7 +86,7 @@ class Forecast:
             total += CAUTION * log_ndtr(-self.failure.excess(u))
         return total
 
-    def _fit(self, output: Hashable, u: Array, y: Array, warp: Warp) -> gp.Process:
+    def _fit(self, output: tuple[str, int], u: Array, y: Array, warp: Warp) -> gp.Process:
         hyperparameters, count = self._tuned.get(output, (gp.prior(u.shape[1]), 0))
         exact = (y > 0) | (not is_censored(y))
         if exact.sum() >= RETUNE * count and np.ptp(y[exact]):
@@ -98,7 +96,9 @@ class Forecast:
         if exact.all():
             return gp.condition(u, y, hyperparameters, warp)
         process = gp.condition(u[exact], y[exact], hyperparameters, warp, level=warp(y).min())
-        return with_sides(process, u, process.warp(y) - process.level, np.where(exact, 0.0, -1.0))
+        # A constraint's zeros hide a whole region. An objective's often lie on a bound, where doubt wastes points.
+        sides = np.where(exact, 0.0, -1.0)
+        return with_sides(process, u, process.warp(y) - process.level, sides, doubt=output[0] != "f")
 
 
 def best_points(points: Points) -> Points:

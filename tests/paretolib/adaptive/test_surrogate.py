@@ -96,8 +96,9 @@ def test_zeros_that_contradict_a_process_make_it_less_sure():
     y = np.array([1.0, 1.0, 1.0, 0.0, 0.0])
     sure = gp.condition(u[:3], y[:3], gp.prior(1), for_constraint(y), level=0.8)  # it expects values near 1 everywhere
     assert sure.excess(u[3:]).min() > 2
-    corrected = with_sides(sure, u, sure.warp(y) - sure.level, -1.0 * (y == 0))
-    assert corrected.variance > sure.variance
+    told = sure, u, sure.warp(y) - sure.level, -1.0 * (y == 0)
+    assert with_sides(*told, doubt=True).variance > sure.variance
+    assert with_sides(*told).variance == sure.variance
 
 
 def test_tuning_finds_the_variable_that_has_no_effect(sample):
