@@ -53,12 +53,14 @@ class Output:
         nbval compares text and not pictures. So the picture's plain-text form, which no viewer of pictures shows,
         sums up the data to `digits` digits.
         """
+        shown = render(figure, dpi=96)
         if self.folder is not None:
+            figure.set_layout_engine("none")  # keep the layout just found, which takes longer than the drawing
             self.file(f"{name}.png", render(figure, "png", dpi=150))
             self.file(f"{name}.pdf", render(figure, "pdf", metadata={"CreationDate": None}))
         self.table(f"data/{name}", data)
         alt = alt or _describe(name, figure)
-        _show(render(figure, dpi=96), f"<{name}: {digest(data, digits)}>", alt)
+        _show(shown, f"<{name}: {digest(data, digits)}>", alt)
         plt.close(figure)
 
     def animation(self, name: str, gif: bytes, *, alt: str | None = None) -> None:
