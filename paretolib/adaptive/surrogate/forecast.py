@@ -40,7 +40,8 @@ class Forecast:
         near = nearest(seen.u, self.best.u)
 
         u, costs = seen.u[near & works], -seen.f[near & works].clip(-HUGE, HUGE).T
-        self.costs = [self._fit(("f", i), u, cost, for_cost(cost)) for i, cost in enumerate(costs) if len(u)]
+        # A constraint's zeros hide a whole region. An objective's often lie on a bound, where doubt wastes points.
+        self.costs = [self._fit(("f", i), u, y, for_cost(y), doubt=False) for i, y in enumerate(costs) if len(u)]
         self.lags = np.array([typical(cost - cost.min()) for cost in costs if len(u)])  # how far behind the best
         self._floors = [0.0 if is_censored(cost) else -np.inf for cost in costs if len(u)]
 
@@ -86,7 +87,7 @@ class Forecast:
             total += CAUTION * log_ndtr(-self.failure.excess(u))
         return total
 
-    def _fit(self, output: tuple[str, int], u: Array, y: Array, warp: Warp) -> gp.Process:
+    def _fit(self, output: tuple[str, int], u: Array, y: Array, warp: Warp, *, doubt: bool = True) -> gp.Process:
         hyperparameters, count = self._tuned.get(output, (gp.prior(u.shape[1]), 0))
         exact = (y > 0) | (not is_censored(y))
         if exact.sum() >= RETUNE * count and np.ptp(y[exact]):
@@ -96,9 +97,7 @@ class Forecast:
         if exact.all():
             return gp.condition(u, y, hyperparameters, warp)
         process = gp.condition(u[exact], y[exact], hyperparameters, warp, level=warp(y).min())
-        # A constraint's zeros hide a whole region. An objective's often lie on a bound, where doubt wastes points.
-        sides = np.where(exact, 0.0, -1.0)
-        return with_sides(process, u, process.warp(y) - process.level, sides, doubt=output[0] != "f")
+        return with_sides(process, u, process.warp(y) - process.level, np.where(exact, 0.0, -1.0), doubt=doubt)
 
 
 def best_points(points: Points) -> Points:
