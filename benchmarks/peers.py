@@ -20,8 +20,8 @@ from pymoo.util.ref_dirs import get_reference_directions
 
 import paretolib as pl
 from paretolib._checks import Array, signs
-from paretolib.adaptive.solver import METHOD as OURS
-from paretolib.adaptive.surrogate.loop import LARGEST_BUDGET
+from paretolib.extras.adaptive.solver import METHOD as OURS
+from paretolib.extras.adaptive.surrogate.loop import LARGEST_BUDGET
 from paretolib.indicators import front_rows
 
 Watch = Callable[[int, Array], bool]

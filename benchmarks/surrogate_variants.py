@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from paretolib._checks import Array
-from paretolib.adaptive.surrogate import candidates, forecast, gaussian_process, loop, proposal
-from paretolib.adaptive.surrogate.warp import Warp
+from paretolib.extras.adaptive.surrogate import candidates, forecast, gaussian_process, loop, proposal
+from paretolib.extras.adaptive.surrogate.warp import Warp
 
 from .peers import Solver
 from .variants import patched

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 from unittest import mock
 
-from paretolib.adaptive import chords, portfolio, solver
+from paretolib.extras.adaptive import chords, portfolio, solver
 
 from .peers import OURS, SOLVERS, Solver
 

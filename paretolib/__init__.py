@@ -7,20 +7,20 @@ To read this library beside the paper, open these files and skip the rest:
     solvers/sampling.py       the random points that they draw
     ocdma/network.py          the network, its spectral and energy efficiency, and its constraints
 
-A `Problem` goes into a solver, and a `Result` comes out. `running/` is what every solver runs on, `adaptive/` is our
-own solver, and `studies/` makes many runs.
+A `Problem` goes into a solver, and a `Result` comes out. `solvers/run.py` is what every solver runs on, and
+`extras/` holds all that goes beyond the paper.
 """
 
 from . import ocdma
-from .adaptive.solver import adaptive_emrp
-from .adaptive.suggest import suggest
+from .extras.adaptive.solver import adaptive_emrp
+from .extras.adaptive.suggest import suggest
+from .extras.studies import study
+from .extras.tables.selection import pareto_front
 from .indicators import hypervolume, hypervolume_share
 from .problem import Problem
 from .result import Result
-from .selection import pareto_front
 from .solvers.evolution import emrp, eorp
 from .solvers.weighted_sum import ws_hc, ws_pso
-from .studies import study
 
 __all__ = [
     "Problem",

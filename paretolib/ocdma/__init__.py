@@ -1,6 +1,6 @@
 """The paper's application: spectral against energy efficiency in an optical CDMA network."""
 
-from .files.reader import read_network
+from ..extras.network_files.reader import read_network
 from .network import Network, UnservableError
 from .reference import reference_front
 from .star import crowded_network, paper_network

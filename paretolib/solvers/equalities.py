@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Array
-from ..running.points import Points, join
-from ..running.run import Run
+from .points import Points, join
+from .run import Run
 
 PROBE = 1e-6  # the step of a finite difference, in the unit box
 MOST_STEPS = 12  # Broyden's method gains digits faster and faster; a point that needs more is lost anyway

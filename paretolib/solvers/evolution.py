@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from .._checks import Array, whole
 from ..problem import Problem
 from ..result import Result
-from ..running.points import evenly, spread
-from ..running.run import Callback, Errors, File, Points, Run, join
+from .points import evenly, spread
+from .run import Callback, Errors, File, Points, Run, join
 from .sampling import TrustRegion, feasible_front, highest, repaired, trust_region
 
 

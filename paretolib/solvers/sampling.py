@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._checks import Array, positive, whole
-from ..running.points import spread
-from ..running.run import Points, Run, join
 from .equalities import onto_equalities
+from .points import spread
+from .run import Points, Run, join
 
 RADIUS = 0.016  # by default, as a fraction of the unit box's diagonal
 

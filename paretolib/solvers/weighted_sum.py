@@ -8,9 +8,9 @@ import numpy as np
 from .._checks import Array, positive, whole
 from ..problem import Problem
 from ..result import Result, Sweep
-from ..running.points import spread
-from ..running.run import Callback, Errors, File, Points, Run, join
 from .equalities import onto_equalities
+from .points import spread
+from .run import Callback, Errors, File, Points, Run, join
 from .sampling import feasible_front, trust_region
 
 INERTIA, PULL = 0.7298, 1.496  # the constriction coefficients of Clerc and Kennedy

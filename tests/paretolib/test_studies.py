@@ -16,7 +16,7 @@ from openpyxl import load_workbook
 import paretolib as pl
 from companion import toys
 from paretolib import _progress
-from paretolib.running.fingerprint import fingerprint
+from paretolib.extras.changes.fingerprint import fingerprint
 
 PROBLEMS = {"hills": toys.two_hills().problem, 4: pl.ocdma.paper_network(4).problem()}
 study = partial(pl.study, progress=False, workers=1, max_evaluations=600)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import paretolib as pl
-from paretolib.table import read_table
+from paretolib.extras.tables.table import read_table
 
 BENCH = pl.Problem(None, [0, 0], [9, 9], maximize=False, names=("cost (EUR)", "loss"), variable_names=("d", "D"))
 

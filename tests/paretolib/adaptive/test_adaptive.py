@@ -6,8 +6,8 @@ import pytest
 from pymoo.problems import get_problem
 
 import paretolib as pl
-from paretolib.adaptive import differences, geometry, quadratic
-from paretolib.adaptive.scan import summits
+from paretolib.extras.adaptive import differences, geometry, quadratic
+from paretolib.extras.adaptive.scan import summits
 from paretolib.front import dominance
 
 T = np.linspace(0, 1, 500)

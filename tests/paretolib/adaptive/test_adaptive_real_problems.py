@@ -8,7 +8,7 @@ import pytest
 import paretolib as pl
 from paretolib.indicators import front_rows
 from paretolib.problem import from_joint
-from paretolib.running.run import Run
+from paretolib.solvers.run import Run
 
 T = np.linspace(0, 1, 500)
 TWO_WELLS = np.column_stack([T**2, (1 - T) ** 2])  # the front of the squared distances to two points 1 apart

@@ -7,12 +7,12 @@ import pytest
 from scipy.optimize import approx_fprime
 
 import paretolib as pl
-from paretolib.adaptive.surrogate import gaussian_process as gp
-from paretolib.adaptive.surrogate import improvement, loop, proposal
-from paretolib.adaptive.surrogate.censoring import with_sides
-from paretolib.adaptive.surrogate.forecast import MOST_CONSTRAINTS, MOST_POINTS
-from paretolib.adaptive.surrogate.improvement import Undominated
-from paretolib.adaptive.surrogate.warp import for_constraint, for_cost
+from paretolib.extras.adaptive.surrogate import gaussian_process as gp
+from paretolib.extras.adaptive.surrogate import improvement, loop, proposal
+from paretolib.extras.adaptive.surrogate.censoring import with_sides
+from paretolib.extras.adaptive.surrogate.forecast import MOST_CONSTRAINTS, MOST_POINTS
+from paretolib.extras.adaptive.surrogate.improvement import Undominated
+from paretolib.extras.adaptive.surrogate.warp import for_constraint, for_cost
 from paretolib.front.dominance import nondominated, volume
 
 STEPS = np.linspace(0, 1, 200)

@@ -10,10 +10,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import paretolib as pl
+from paretolib.extras.journal.file import Journal
+from paretolib.extras.journal.reading import read
+from paretolib.extras.journal.rounding import RoundedRows, rounding_errors
 from paretolib.problem.answers import Answer, failed
-from paretolib.running.journal.file import Journal
-from paretolib.running.journal.reading import read
-from paretolib.running.journal.rounding import RoundedRows, rounding_errors
 
 SAMPLE = (Path(__file__).parent / "format_1.csv").read_bytes()  # never write it anew: users' files will not change
 PANEL = pl.Problem.from_simulation(

@@ -11,8 +11,8 @@ import pytest
 from scipy.io import savemat
 from scipy.sparse import csc_matrix
 
+from paretolib.extras.network_files import gain_file, tables
 from paretolib.ocdma import paper_network, read_network
-from paretolib.ocdma.files import gain_file, tables
 
 pytestmark = pytest.mark.filterwarnings("error")
 

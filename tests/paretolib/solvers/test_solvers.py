@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import paretolib as pl
 from companion import measures, toys
-from paretolib.running.run import BATCH_VALUES
+from paretolib.solvers.run import BATCH_VALUES
 
 every_solver = pytest.mark.parametrize("solver", measures.METHODS.values())
 both_walks = pytest.mark.parametrize("solver", [pl.eorp, pl.emrp])

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import paretolib as pl
-from paretolib.running.source import Source
+from paretolib.solvers.source import Source
 
 pytestmark = pytest.mark.system
 
@@ -52,7 +52,7 @@ def test_a_run_spreads_over_a_cluster_that_grows(client, tmp_path, workers):
 
 @pytest.mark.parametrize("workers", [4, None])
 def test_a_cluster_in_a_queue_is_waited_for_with_a_warning(client, monkeypatch, workers):
-    monkeypatch.setattr("paretolib.running.workers.cluster.QUIET_SECONDS", 0)
+    monkeypatch.setattr("paretolib.extras.workers.cluster.QUIET_SECONDS", 0)
     threading.Timer(4, client.cluster.scale, [1]).start()
     with (
         joblib.parallel_config(backend="dask", wait_for_workers_timeout=0.1),  # joblib itself would give up by then

@@ -9,8 +9,8 @@ import traceback
 import joblib
 import pytest
 
-from paretolib.running.workers.calls import Lost
-from paretolib.running.workers.pool import Pool
+from paretolib.extras.workers.calls import Lost
+from paretolib.extras.workers.pool import Pool
 
 
 def answers(function, items, workers=2):

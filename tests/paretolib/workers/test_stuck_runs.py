@@ -18,7 +18,7 @@ import psutil
 import pytest
 
 import paretolib as pl
-from paretolib.running.source import Source
+from paretolib.solvers.source import Source
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and a shell")

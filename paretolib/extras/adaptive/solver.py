@@ -1,0 +1,111 @@
+"""Adaptive EMRP. This solver is ours, not the paper's; docs/adaptive.md has the method and its measurements.
+
+A run has three stages: a `surrogate` if the budget is small, an `opening` that is quick on smooth problems, and a
+`portfolio` of moves for all the others.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..._checks import whole
+from ...problem import Problem
+from ...result import Result
+from ...solvers.run import Callback, Errors, File, Points, Run, join
+from . import surrogate
+from .archive import BATCH, Archive, thinned
+from .opening import opening
+from .portfolio import portfolio
+
+METHOD = "adaptive EMRP (ours)"
+
+
+def adaptive_emrp(
+    problem: Problem,
+    *,
+    seed: int | None = None,
+    max_evaluations: int | None = None,
+    history: bool = False,
+    callback: Callback | None = None,
+    progress: bool = False,
+    max_points: int = 100,
+    patience: int | None = None,
+    start: Any = None,
+    known: Any = None,
+    catch: Errors = None,
+    journal: File = None,
+    workers: int | None = 1,
+    timeout: float | None = None,
+) -> Result:
+    """Our solver, not the paper's: EMRP's points climb on local models, and share the budget with other moves.
+
+    max_points: the most points returned; those that add the least hypervolume are dropped.
+    patience: the run has converged when this many evaluations add less than 0.01 % to the hypervolume; 10,000 by
+        default, or 100 n if that is more. Set it to `max_evaluations` to spend the whole budget.
+    start: one point (n,) or several (m, n) to evaluate first, in place of the centre of the box.
+    known: a DataFrame of earlier evaluations, which are learnt from, never repeated, and free.
+    catch, journal, workers, timeout: as for `eorp`. No point is evaluated twice.
+    """
+    run = Run(
+        METHOD,
+        problem,
+        seed,
+        max_evaluations,
+        catch=catch,
+        journal=journal,
+        workers=workers,
+        timeout=timeout,
+        once=True,
+        known=known,
+    )
+    max_points = whole("max_points", max_points, least=2)
+    patience = max(10_000, 100 * run.n) if patience is None else whole("patience", patience)
+    with np.errstate(all="ignore"):  # the moves divide by zero on purpose; the user's functions are not affected
+        return run.solve(
+            stages(run, start, max_points, patience), history, callback, progress, partial(thinned, size=max_points)
+        )
+
+
+def stages(run: Run, start: Any, size: int, patience: int) -> Iterator[Points]:
+    """Yield the front after each step of each stage."""
+    for seen in first_points(run, start, patience):
+        yield thinned(seen.front(), size)
+    if not (seen.violation < np.inf).any():
+        return
+    archive = Archive(run, size, seen)
+    for _ in search(archive, patience):
+        archive.new.append(archive.screen(run.unseen()))  # the rest of a journal, once the run has left its track
+        yield thinned(archive.best(), size)
+        if run.exhausted:
+            return
+
+
+def first_points(run: Run, start: Any, patience: int) -> Iterator[Points]:
+    """Yield all points so far: the user's, the surrogate's or else the centre, and random ones until one has values."""
+    seen = run.unseen()  # the rows of `known`
+    if start is not None:
+        seen = join([seen, run.given(start)])
+    if len(seen):
+        yield seen
+    if surrogate.worthwhile(run):
+        for batch in surrogate.search(run, seen if len(seen) else None):
+            yield (seen := join([seen, batch]))
+    if not len(seen):
+        yield (seen := run.evaluate(np.full((1, run.n), 0.5)))
+    count = run.workers
+    while not (seen.violation < np.inf).any() and run.evaluations < patience and not run.exhausted:
+        yield (seen := join([seen, run.evaluate(run.rng.random((count, run.n))), run.unseen()]))
+        count = min(2 * count, BATCH)
+
+
+def search(archive: Archive, patience: int) -> Iterator[None]:
+    """The opening and then the portfolio. If nothing was feasible, the opening runs again as soon as something is."""
+    yield from opening(archive)
+    opened = len(archive.front) > 0
+    for _ in portfolio(archive, patience):
+        yield
+        if not opened and len(archive.front):
+            opened = True
+            yield from opening(archive)

@@ -1,0 +1,134 @@
+"""Read a user's table: a pandas DataFrame with a row for each point, whose columns are found by name."""
+
+import re
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._checks import Array
+from ..._labels import Names, listed, places_of, plain, tidy
+from ...problem import Problem
+from ...problem.answers import NOT_FINITE, Answer
+from ...problem.simulation import Part
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """What a table knows of a problem: the points `x` that have been run, their `answer`, and those still `pending`.
+
+    A failed point has NaN objectives, and keeps its constraint values. `failures` maps its row of `x` to the reason.
+    """
+
+    x: Array
+    answer: Answer
+    failures: dict[int, str]
+    pending: Array
+
+
+def read_table(name: str, table: "DataFrame", problem: Problem) -> Rows:
+    """The rows of `table`, which is the argument `name` of the user's call."""
+    if not hasattr(table, "columns") or not hasattr(table, "iloc"):
+        raise ValueError(f"{name} must be a pandas DataFrame, such as pd.read_csv gives, got {table!r:.80}")
+    if not len(table.columns):
+        table = table.reindex(columns=problem.variable_names)
+    if None not in places_of(tuple(table.columns), problem.variable_names) and len(table.columns) == len(problem.lower):
+        table = table.reindex(columns=[*table.columns, *problem.names])  # nothing has been measured yet
+    cells = Cells(name, table, problem.names, problem.variable_names)
+    x, answer, reasons = cells.numbers(cells.variables), cells.answer, cells.reasons
+    failed = reasons != ""
+    run = failed | ~np.isnan(answer.objectives).all(axis=1)
+    pending = ~run & ~np.isnan(x).all(axis=1)  # the other rows are blank
+    cells.refuse(cells.variables, ~np.isfinite(x) & (run | pending)[:, None], "each variable needs a finite number")
+    remedy = "fill in the whole row, or say in a column 'failure' why the point failed"
+    cells.refuse(cells.measured, np.isnan(answer.values) & (run & ~failed)[:, None], remedy)
+    reasons[run & ~failed & ~answer.usable] = NOT_FINITE
+    answer.objectives[~answer.usable] = np.nan
+    if problem.objectives is not None and answer.usable.any():
+        _check_columns(name, "constraint", problem.constraints, answer.widths[0])
+        _check_columns(name, "equality", problem.equalities, answer.widths[1])
+    answer = Answer(answer.objectives[run], answer.constraints[run], answer.equalities[run])
+    return Rows(x[run], answer, {row: reason for row, reason in enumerate(reasons[run]) if reason}, x[pending])
+
+
+def _check_columns(name: str, kind: str, function: Any, width: int) -> None:
+    if width and function is None:
+        raise ValueError(f"{name} has a column '{kind} 1', but the problem has no {kind}")
+    if not width and function is not None and not isinstance(function, Part):  # a simulation may well have none
+        raise ValueError(f"{name} needs the problem's {kind} values, in columns '{kind} 1', '{kind} 2' and so on")
+
+
+class Cells:
+    """A table's cells as numbers, with errors that name a cell's column and row. Columns are held by position.
+
+    `answer` has the `measured` columns, with NaN for an empty cell. `reasons` is "" for each row that has not failed.
+    """
+
+    def __init__(self, name: str, table: "DataFrame", objectives: Names, variables: Names = ()) -> None:
+        self.name, self.table = name, table
+        own = self._find((*variables, *objectives))
+        without_units = [re.sub(r"[(\[].*", "", str(key)) for key in table.columns]
+        others = [plain(heading) for column, heading in enumerate(without_units) if column not in own]
+        self.reasons = np.full(len(table), "", dtype=object)
+        if "failure" in others:
+            notes = table.iloc[:, self._find(("failure",))[0]].astype(object)
+            self.reasons[:] = [str(note).strip() if note else "" for note in notes.where(notes.notna(), "")]
+        self.variables, goals = own[: len(variables)], own[len(variables) :]
+        constraints, equalities = self._numbered("constraint", others), self._numbered("equality", others)
+        self.measured = goals + constraints + equalities
+        self.answer = Answer(self.numbers(goals), self.numbers(constraints), self.numbers(equalities))
+        self.answer.objectives[self.reasons != ""] = np.nan
+        for column in constraints + equalities:
+            if table.iloc[:, column].dropna().infer_objects().dtype.kind == "b":
+                raise ValueError(f"{name}: {table.columns[column]!r} holds True or False, where a number belongs")
+
+    def numbers(self, columns: list[int]) -> Array:
+        """The cells of `columns`, with NaN for the empty ones. Text is refused, except in a row that has failed."""
+        values = np.empty((len(self.table), len(columns)))
+        for i, column in enumerate(columns):
+            cells = self.table.iloc[:, column]
+            if cells.dtype.kind in "fiub":
+                values[:, i] = cells.to_numpy(dtype=float, na_value=np.nan)
+                continue
+            numbers = [_number(cell) for cell in cells.astype(object).where(cells.notna(), np.nan)]
+            is_text = np.array([number is None for number in numbers], dtype=bool) & (self.reasons == "")
+            remedy = "only a number will do (for numbers with commas, pd.read_csv has decimal= and thousands=)"
+            self.refuse([column], is_text[:, None], remedy)
+            values[:, i] = np.array(numbers, dtype=float)
+        return values
+
+    def refuse(self, columns: list[int], wrong: NDArray[np.bool_], remedy: str) -> None:
+        """Raise an error about the first cell of `columns` that is `wrong`, if there is one."""
+        for row, i in np.argwhere(wrong)[:1]:
+            cell = self.table.iloc[[row], columns[i]]
+            found = "is empty" if cell.isna().all() else f"holds {cell.tolist()[0]!r}"
+            raise ValueError(f"{self.name}: column {cell.name!r}, row {cell.index.tolist()[0]!r} {found}; {remedy}")
+
+    def _numbered(self, kind: str, words: list[str]) -> list[int]:
+        count = sum(bool(re.fullmatch(rf"{kind}\d+", word)) for word in words)
+        return self._find(tuple(f"{kind} {i + 1}" for i in range(count)))
+
+    def _find(self, names: Names) -> list[int]:
+        headings = tuple(tidy(str(key)) for key in self.table.columns)
+        places = places_of(headings, names)
+        for name, place in zip(names, places, strict=True):
+            if place is None:
+                separators = [mark for mark in ";\t|," if len(headings) == 1 and mark in str(self.table.columns[0])]
+                hint = f"; read the file with sep={separators[0]!r}" if separators else ""
+                raise ValueError(f"{self.name} needs one column {name!r}, but has {listed(self.table.columns)}{hint}")
+            twin = f"{headings[place]}.1"  # what pandas calls the second of two columns with one heading
+            if twin in headings and twin not in names:
+                raise ValueError(f"{self.name} has two columns {name!r}; rename or drop one of them")
+        return list(places)
+
+
+def _number(cell: Any) -> float | None:
+    """NaN for a cell that holds only spaces, and None for one that holds no number."""
+    try:
+        return float(cell.replace("−", "-").strip() or "nan") if isinstance(cell, str) else float(cell)
+    except (TypeError, ValueError):
+        return None
