@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array, whole
+from .._checks import Array, whole_number
 from ..indicators import front_rows
 from ..result import Result
 from .network import Network
@@ -25,7 +25,7 @@ def reference_front(network: Network, *, points: int = 200, starts: int = 3) -> 
     allocations, and a better answer carries on to the points after it. If users may be switched off, each user alone
     is a start too.
     """
-    points, starts = whole("points", points, least=2), whole("starts", starts, least=0)
+    points, starts = whole_number("points", points, least=2), whole_number("starts", starts, least=0)
     started, problem, concave = time.perf_counter(), network.problem(), proved_concave(network)
     search, rng = Search(network), np.random.default_rng(0)
     lone = [] if concave else _each_user_alone(network)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, finite, number, positive, whole
+from .._checks import Array, finite, number, positive, whole_number
 from .network import MAX_USERS, Network, in_users_order
 
 PLANCK_J_S = 6.62607015e-34
@@ -70,13 +70,13 @@ def paper_network(users: int, *, seed: int | None = None, **overrides: Any) -> N
     The fibres are 2 to 20 km long: a fixed, evenly scattered layout, or a random one with `seed`.
     `overrides` replace `tx_km`, `rx_km`, `classes`, or any field of `Link` or `Network`.
     """
-    count = whole("users", users)
+    count = whole_number("users", users)
     if count > MAX_USERS:
         raise ValueError(f"users must be at most {MAX_USERS:,}, got {count:,}")
     if seed is None:
         legs = np.outer([(np.sqrt(5) - 1) / 2, np.sqrt(2) - 1], np.arange(1, count + 1)) % 1
     else:
-        legs = np.random.default_rng(whole("seed", seed, least=0)).random((2, count))
+        legs = np.random.default_rng(whole_number("seed", seed, least=0)).random((2, count))
     classes = np.repeat([1, 2, 3], [count - 2 * (count // 4), count // 4, count // 4])
     layout = {"tx_km": 2 + 18 * legs[0], "rx_km": 2 + 18 * legs[1], "classes": classes}
     overrides = in_users_order(overrides, count)

@@ -6,7 +6,7 @@ from functools import partial, reduce
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, whole
+from .._checks import Array, whole_number
 from ..problem import Problem
 from ..result import Result
 from .points import evenly, spread
@@ -43,8 +43,8 @@ def eorp(
     In each snapshot, the first rows are the seekers x^f and x^g, one for each objective; the others follow by birth.
     """
     run = Run("EORP", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers, timeout=timeout)
-    region, k_max = trust_region(run, radius, neighbours), whole("k_max", k_max)
-    k = whole("first_k", first_k)
+    region, k_max = trust_region(run, radius, neighbours), whole_number("k_max", k_max)
+    k = whole_number("first_k", first_k)
 
     def steps() -> Iterator[Points]:
         first = feasible_front(run, wanted=1) if start is None else _feasible_start(run, start)  # line 1
@@ -78,9 +78,9 @@ def emrp(
     The other options are those of `eorp`.
     """
     run = Run("EMRP", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers, timeout=timeout)
-    region, k_max = trust_region(run, radius, neighbours), whole("k_max", k_max)
+    region, k_max = trust_region(run, radius, neighbours), whole_number("k_max", k_max)
     usual = (100 if problem.equalities is None else 10) * run.n  # on an equality, each draw costs ten or so
-    wanted = usual if draws is None else whole("draws", draws)
+    wanted = usual if draws is None else whole_number("draws", draws)
 
     def steps() -> Iterator[Points]:
         first = [] if start is None else [repaired(run, run.given(start))]

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array, finite, whole
+from .._checks import Array, finite, whole_number
 from .._labels import by_name
 from .._progress import progress_bar
 from ..extras.journal.file import Journal
@@ -65,8 +65,8 @@ class Run:
         if journal is not None and not isinstance(journal, str | os.PathLike):
             raise ValueError(f"journal must be the path of a CSV file, got {journal!r}")
         self.method, self.problem, self.box = method, problem, Box(problem)
-        self.seed = secrets.randbits(32) if seed is None else whole("seed", seed, least=0)
-        self.budget = np.inf if max_evaluations is None else whole("max_evaluations", max_evaluations)
+        self.seed = secrets.randbits(32) if seed is None else whole_number("seed", seed, least=0)
+        self.budget = np.inf if max_evaluations is None else whole_number("max_evaluations", max_evaluations)
         self.rng = np.random.Generator(np.random.SFC64(self.seed))  # NumPy's fastest generator
         self.n, self.levels, self.to_x, self.snap = self.box.n, self.box.levels, self.box.to_x, self.box.snap
         self._journal, self._seed_is_drawn = journal, seed is None

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._checks import Array, positive, whole
+from .._checks import Array, positive, whole_number
 from .equalities import onto_equalities
 from .points import spread
 from .run import Points, Run, join
@@ -63,7 +63,7 @@ def trust_region(run: Run, radius: float | None, neighbours: int | None) -> Trus
     return TrustRegion(
         run,
         RADIUS * run.n**0.5 if radius is None else positive("radius", radius),
-        10 * run.n if neighbours is None else whole("neighbours", neighbours),
+        10 * run.n if neighbours is None else whole_number("neighbours", neighbours),
     )
 
 

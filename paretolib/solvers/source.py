@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array, positive, whole
+from .._checks import Array, positive, whole_number
 from ..extras.workers.calls import Lost
 from ..extras.workers.pool import Pool
 from ..problem.answers import Answer, failed
@@ -25,7 +25,7 @@ class Source:
     ) -> None:
         self.problem, self.catch = problem, _classes(catch)
         every_core = workers is None or (isinstance(workers, int) and workers == -1)
-        workers = None if every_core else whole("workers", workers)
+        workers = None if every_core else whole_number("workers", workers)
         timeout = None if timeout is None else positive("timeout", timeout)
         self.numpy_errors = without_warnings()  # for the user's functions, whatever a solver sets for itself
         self._pool = Pool(partial(_ask, problem, self.catch, self.numpy_errors), workers, timeout)

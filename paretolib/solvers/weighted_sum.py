@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._checks import Array, positive, whole
+from .._checks import Array, positive, whole_number
 from ..problem import Problem
 from ..result import Result, Sweep
 from .equalities import onto_equalities
@@ -72,7 +72,7 @@ def ws_hc(
     max_iterations: the paper's Max-It, for each lambda.
     """
     run = Run("WS-HC", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers, timeout=timeout)
-    region, limit = trust_region(run, radius, neighbours), whole("max_iterations", max_iterations)
+    region, limit = trust_region(run, radius, neighbours), whole_number("max_iterations", max_iterations)
 
     def climb(cost: Cost, point: Points) -> Iterator[None]:
         for _ in range(limit):
@@ -83,7 +83,7 @@ def ws_hc(
             point = moved
             yield
 
-    sweep = WeightedSum(run, climb, whole("weights", weights, least=2), positive("penalty", penalty))
+    sweep = WeightedSum(run, climb, whole_number("weights", weights, least=2), positive("penalty", penalty))
     return sweep.attach(run.solve(sweep.steps(), history, callback, progress))
 
 
@@ -112,8 +112,8 @@ def ws_pso(
     stop_early: leave a lambda once its swarm has collapsed on one point, where more iterations change nothing.
     """
     run = Run("WS-PSO", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers, timeout=timeout)
-    shape = (whole("particles", particles), run.n)
-    limit = 32 * run.n if max_iterations is None else whole("max_iterations", max_iterations)
+    shape = (whole_number("particles", particles), run.n)
+    limit = 32 * run.n if max_iterations is None else whole_number("max_iterations", max_iterations)
 
     def fly(cost: Cost, _start: Points) -> Iterator[None]:
         position, velocity = run.rng.random(shape), np.zeros(shape)
@@ -136,7 +136,7 @@ def ws_pso(
             position = here + velocity
             yield
 
-    sweep = WeightedSum(run, fly, whole("weights", weights, least=2), positive("penalty", penalty))
+    sweep = WeightedSum(run, fly, whole_number("weights", weights, least=2), positive("penalty", penalty))
     return sweep.attach(run.solve(sweep.steps(), history, callback, progress))
 
 

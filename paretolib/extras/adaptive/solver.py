@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import whole
+from ..._checks import whole_number
 from ...problem import Problem
 from ...result import Result
 from ...solvers.run import Callback, Errors, File, Points, Run, join
@@ -60,8 +60,8 @@ def adaptive_emrp(
         once=True,
         known=known,
     )
-    max_points = whole("max_points", max_points, least=2)
-    patience = max(10_000, 100 * run.n) if patience is None else whole("patience", patience)
+    max_points = whole_number("max_points", max_points, least=2)
+    patience = max(10_000, 100 * run.n) if patience is None else whole_number("patience", patience)
     with np.errstate(all="ignore"):  # the moves divide by zero on purpose; the user's functions are not affected
         return run.solve(
             stages(run, start, max_points, patience), history, callback, progress, partial(thinned, size=max_points)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._checks import Array, whole
+from ..._checks import Array, whole_number
 from ..._text import counted
 from ...problem import Problem
 from ...solvers.run import Run
@@ -35,7 +35,7 @@ def suggest(problem: Problem, table: "DataFrame", *, count: int = 1, seed: int |
 
     from .surrogate.proposal import Forecast, differs, proposals  # which needs SciPy
 
-    count, run = whole("count", count), Run("suggest", problem, seed, None)
+    count, run = whole_number("count", count), Run("suggest", problem, seed, None)
     rows, box = read_table("table", table, problem), run.box
     if outside := run.record.learn(rows):
         _warn(f"it left out {counted(outside, 'row')}, outside the bounds or not whole where a variable must be")

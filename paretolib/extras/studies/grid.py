@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..._checks import whole
+from ..._checks import whole_number
 from ..._progress import progress_bar
 from ..._text import as_text
 from ...problem import Problem
@@ -61,10 +61,10 @@ def study(
         raise ValueError("problems must be a Problem, or a mapping from labels to problems")
     if not isinstance(seeds, Iterable):
         raise ValueError(f"seeds must list the seeds, as range(30) does; got {seeds!r}")
-    runs = list(itertools.product(solvers, problems, [whole("seeds", seed, least=0) for seed in seeds]))
+    runs = list(itertools.product(solvers, problems, [whole_number("seeds", seed, least=0) for seed in seeds]))
     if not runs:
         raise ValueError("a study needs at least one method, one problem and one seed")
-    workers = None if workers is None else whole("workers", workers)
+    workers = None if workers is None else whole_number("workers", workers)
     journals = _journals(journal, solvers, runs)
     calls = {run: partial(solvers[run[0]], problems[run[1]], seed=run[2], **journals.get(run, {})) for run in runs}
     store = None if cache is None else Cache(Path(cache).expanduser(), solvers, problems)
