@@ -11,7 +11,7 @@ from ..problem import Problem
 from ..result import Result
 from .points import evenly, spread
 from .run import Callback, Errors, File, Points, Run, join
-from .sampling import TrustRegion, feasible_front, highest, repaired, trust_region
+from .sampling import TrustRegion, among_draws, feasible_front, highest, in_one_pass, repaired, trust_region
 
 
 def eorp(
@@ -69,11 +69,15 @@ def emrp(
     neighbours: int | None = None,
     k_max: int = 25,
     draws: int | None = None,
+    redraw: bool = True,
+    one_pass: bool = False,
     start: ArrayLike | None = None,
 ) -> Result:
     """Evolution of Multiple Random Points (Algorithm 2).
 
     draws: the paper's N, the feasible random points whose non-dominated ones start the run; 100 n by default.
+    redraw: whether an infeasible draw is replaced. If not, it counts as a draw, unless all of them are infeasible.
+    one_pass: start from every draw that no earlier one dominates, even if a later one does. This keeps more.
     start: points of your own, (n,) or (m, n), evaluated first. They replace the draws, unless `draws` is given too.
     The other options are those of `eorp`.
     """
@@ -81,13 +85,14 @@ def emrp(
     region, k_max = trust_region(run, radius, neighbours), whole_number("k_max", k_max)
     usual = (100 if problem.equalities is None else 10) * run.n  # on an equality, each draw costs ten or so
     wanted = usual if draws is None else whole_number("draws", draws)
+    sample, keep = feasible_front if redraw else among_draws, in_one_pass if one_pass else Points.front
 
     def steps() -> Iterator[Points]:
         first = [] if start is None else [repaired(run, run.given(start))]
         if draws is not None or not any(first):
-            first.append(feasible_front(run, wanted))  # lines 1 to 9
+            first.append(sample(run, wanted, keep))  # lines 1 to 9
         earlier = run.unseen().front()  # what another run left in the journal
-        yield from evolve(join([*first, earlier[evenly(earlier.f, k_max)]]).front(), region, k_max)
+        yield from evolve(keep(join([*first, earlier[evenly(earlier.f, k_max)]])), region, k_max)
 
     return run.solve(steps(), history, callback, progress)
 

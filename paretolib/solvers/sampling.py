@@ -13,6 +13,7 @@ from .run import Points, Run, join
 RADIUS = 0.016  # by default, as a fraction of the unit box's diagonal
 
 Score = Callable[[Points], Array]  # a number for each point; higher is better
+Filter = Callable[[Points], Points]  # keeps some of the feasible points
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,29 @@ def highest(points: Points, score: Score) -> Points:
     return points[score(points).argmax()]
 
 
-def feasible_front(run: Run, wanted: int) -> Points:
-    """The non-dominated among `wanted` feasible uniform draws; empty if nothing feasible is found.
+def in_one_pass(points: Points) -> Points:
+    """Each feasible point that no earlier one dominates or equals. A later point never removes an earlier one."""
+    kept, left = [], np.flatnonzero(points.feasible)
+    while len(left):
+        kept.append(left[0])
+        left = left[(points.f[left] > points.f[left[0]]).any(axis=1)]
+    return points[np.array(kept, dtype=np.intp)]
+
+
+def draw(run: Run, count: int) -> Points:
+    return onto_equalities(run, run.evaluate(run.rng.random((count, run.n))))
+
+
+def among_draws(run: Run, draws: int, keep: Filter) -> Points:
+    """What `keep` keeps of so many uniform draws. If none is feasible, drawing goes on until one is."""
+    kept = run.evaluate(np.empty((0, run.n)))
+    for count in run.batches(draws):
+        kept = keep(join([kept, draw(run, count)]))
+    return kept if len(kept) else feasible_front(run, wanted=1)
+
+
+def feasible_front(run: Run, wanted: int, keep: Filter = Points.front) -> Points:
+    """What `keep` keeps of `wanted` feasible uniform draws; empty if nothing feasible is found.
 
     Draws are bounded. With too few feasible ones, those found will do; with none, descend on the violation.
     """
@@ -82,11 +104,10 @@ def feasible_front(run: Run, wanted: int) -> Points:
     drawn = found = 0
     while found < wanted and drawn < limit and run.remaining and not run.exhausted:
         expected = (wanted - found) * (drawn + 1) // (found + 1)  # the draws still needed, at the rate so far
-        count = next(run.batches(min(expected, limit - drawn)))
-        points = onto_equalities(run, run.evaluate(run.rng.random((count, run.n))))
+        points = draw(run, next(run.batches(min(expected, limit - drawn))))
         feasible = points[np.flatnonzero(points.feasible)[: wanted - found]]
         drawn, found = drawn + len(points), found + len(feasible)
-        front = join([front, feasible]).front()
+        front = keep(join([front, feasible]))
         if not found:
             nearest = _nearest_misses(join([nearest, points]))
     return front if found else repaired(run, nearest)

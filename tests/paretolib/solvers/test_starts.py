@@ -1,0 +1,44 @@
+"""Which of its random draws EMRP starts from."""
+
+import numpy as np
+import pytest
+
+import paretolib as pl
+
+
+def starts(result):
+    """The walkers of the first snapshot, which come after the two seekers."""
+    return result.history[0].x[2:]
+
+
+def dominated(x, others):
+    f, rivals = np.array([x @ x, (x - 1) @ (x - 1)]), np.array([[y @ y, (y - 1) @ (y - 1)] for y in others])
+    return len(others) > 0 and (rivals <= f).all(axis=1).any()
+
+
+@pytest.mark.parametrize("redraw", [True, False])
+def test_one_pass_keeps_each_draw_that_no_earlier_one_dominates(bowls, redraw):
+    result = pl.emrp(bowls.problem(), seed=1, draws=60, redraw=redraw, one_pass=True, history=True)
+    drawn = np.array(bowls.calls[:60])
+    np.testing.assert_array_equal(starts(result), [x for i, x in enumerate(drawn) if not dominated(x, drawn[:i])])
+    assert len(starts(result)) > len(starts(pl.emrp(bowls.problem(), seed=1, draws=60, history=True)))
+
+
+def test_without_redraw_an_infeasible_draw_counts(bowls):
+    problem = bowls.problem(constraints=lambda x: 1 - x[0])  # a quarter of the box is feasible
+    assert pl.emrp(problem, seed=1, draws=40, redraw=False, history=True).history[0].evaluations == 40
+    assert pl.emrp(problem, seed=1, draws=40, history=True).history[0].evaluations > 100
+
+
+def test_without_redraw_drawing_goes_on_until_one_draw_is_feasible(bowls):
+    problem = bowls.problem(constraints=lambda x: 1.99 - x[0])
+    result = pl.emrp(problem, seed=1, draws=3, redraw=False, history=True)
+    assert result.history[0].evaluations > 3
+    assert len(starts(result)) == 1
+    assert starts(result)[0, 0] >= 1.99
+
+
+def test_the_budget_holds_among_the_draws(bowls):
+    result = pl.emrp(bowls.problem(), seed=1, draws=500, redraw=False, one_pass=True, max_evaluations=30)
+    assert result.evaluations == len(bowls.calls) == 30
+    assert len(result.x)
