@@ -8,6 +8,7 @@ import ast
 import difflib
 import json
 import math
+import os
 from pathlib import Path
 from typing import Any
 
@@ -16,26 +17,29 @@ from . import FIGURES, NOTEBOOKS, ROOT
 COMMANDS = {
     "all": "run every notebook and write figures/ (the default)",
     "paper": "the same for notebooks 00 to 06: Figs. 1 to 10 and Table I",
-    "test": "run the checks, or only the stages named",
+    "test": "run the checks, or only the stages named; test quick runs lint and the fast tests",
     "lab": "open JupyterLab; further options go to it",
     "site": "build site/: the pages, and the notebooks that run in a browser",
     "serve": "build site/ and serve it on this computer, or with --room to a class",
+    "mark": "run the notebooks that students handed in, in FOLDER, and write their marks",
     "refresh": "renew the outputs in the committed notebooks",
     "speed": "measure the speed and memory targets",
     "benchmark": "the full benchmark of adaptive_emrp and its peers",
     "ledger": "every run behind the ledger, under every reading of the paper",
 }
-STAGES = ("lint", "unit", "system", "notebooks", "browser", "lite")
+STAGES = ("lint", "unit", "system", "notebooks", "browser", "lite", "conda", "quick")
 PORT = 8000  # a browser keeps a student's edits by address and port, so it is the same each time
 TAKEN_BY = {
     "set": ("all", "paper"),
-    "out": ("all", "paper", "site", "serve"),
+    "out": ("all", "paper", "site", "serve", "mark"),
     "only": ("all", "paper", "refresh"),
     "room": ("serve",),
     "port": ("serve",),
+    "no_solutions": ("site", "serve"),
 }
-STAND_INS = ("fitted", "crowded", "paper")  # "paper" is another name for "fitted"
-FILES = ("network", "gain", "network_file")
+STAND_INS = ("fitted", "crowded", "uneven", "paper")  # "paper" is another name for "fitted"
+FILES = ("network", "gain", "network_file", "methods")
+FOLDERS = ("cache", "folder")
 LEAST = {"seed": 0, "weights": 2, "seeds": 2, "side_seeds": 2}  # any other whole number must be at least 1
 
 
@@ -49,16 +53,21 @@ def parse(words: list[str]) -> argparse.Namespace:
         epilog="example: ./run_all.sh paper --set seed=7 --set 'users=[4,8]' --out my-figures",
     )
     parser.add_argument("command", nargs="?", default="all", choices=COMMANDS, metavar="command")
-    parser.add_argument("stages", nargs="*", metavar="stage", help=f"for test: {', '.join(STAGES)}")
+    parser.add_argument(
+        "operands", nargs="*", metavar="stage | FOLDER", help=f"for test: {', '.join(STAGES)}; for mark: the folder"
+    )
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="a notebook parameter")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="where to write, instead of figures/ or site/")
+    parser.add_argument("--out", type=Path, metavar="PATH", help="instead of figures/, site/ or marks.csv")
     parser.add_argument("--only", nargs="+", default=[], metavar="NN", help="only the notebooks with these numbers")
     parser.add_argument(
         "--room", action="store_const", const=True, help="for serve: let other computers on the network in"
     )
     parser.add_argument("--port", type=int, metavar="N", help=f"for serve: instead of {PORT}; 0 takes any free one")
+    parser.add_argument(
+        "--no-solutions", action="store_const", const=True, help="for site and serve: leave out the answers"
+    )
     passes_on = words[:1] in (["lab"], ["benchmark"], ["ledger"])
-    request = parser.parse_args(words[:1] if passes_on else words)
+    request = parser.parse_intermixed_args(words[:1] if passes_on else words)
     request.rest = words[1:] if passes_on else []
     try:
         _complete(request)
@@ -71,16 +80,18 @@ def _complete(request: argparse.Namespace) -> None:
     command = request.command
     for option, commands in TAKEN_BY.items():
         if getattr(request, option) not in (None, []) and command not in commands:
-            raise ValueError(f"--{option} goes with {', '.join(commands)}, not with {command}")
+            raise ValueError(f"--{option.replace('_', '-')} goes with {', '.join(commands)}, not with {command}")
+    if command == "mark":
+        request.folder, request.out = _marking_paths(request.operands, request.out or Path("marks.csv"))
+        return
+    request.stages = request.operands
     for stage in request.stages:
         if command != "test" or stage not in STAGES:
             raise ValueError(f"unexpected {stage!r}; only test takes stages, which are {', '.join(STAGES)}")
     request.port = PORT if request.port is None else request.port
     if not 0 <= request.port <= 65535:
         raise ValueError(f"--port must be from 0 to 65535, got {request.port}")
-    request.out = (request.out or (ROOT / "site" if command in ("site", "serve") else FIGURES)).expanduser().resolve()
-    if not (nearest := next(path for path in (request.out, *request.out.parents) if path.exists())).is_dir():
-        raise ValueError(f"--out needs a folder, but {nearest} is a file")
+    request.out = _folder("--out", request.out or (ROOT / "site" if command in ("site", "serve") else FIGURES))
     notebooks = {path.name[:2]: path for path in all_notebooks() if command != "paper" or path.name < "07"}
     numbers = sorted({number.zfill(2) for number in request.only} or notebooks)
     if unknown := set(numbers) - set(notebooks):
@@ -88,6 +99,31 @@ def _complete(request: argparse.Namespace) -> None:
     request.notebooks = [notebooks[number] for number in numbers]
     known = {name: value for path in request.notebooks for name, value in defaults(path).items()}
     request.parameters = dict(setting(text, known) for text in request.set)
+
+
+def _marking_paths(operands: list[str], out: Path) -> tuple[Path, Path]:
+    """The folder of notebooks that were handed in, and the file for their marks."""
+    if len(operands) != 1:
+        raise ValueError("mark needs one folder of notebooks, as in: mark handed-in --out marks.csv")
+    if not (folder := _absolute(operands[0])).is_dir():
+        raise ValueError(f"mark: there is no folder {folder}")
+    if (out := _absolute(out)).is_dir() or out.suffix.lower() != ".csv":
+        raise ValueError(f"for mark, --out names a .csv file, got {out}")
+    _folder("--out", out.parent)
+    return folder, out
+
+
+def _absolute(path: str | Path) -> Path:
+    """A path is meant from the caller's folder, and the notebooks run in another."""
+    return Path(os.path.expanduser(path)).resolve()
+
+
+def _folder(name: str, path: str | Path) -> Path:
+    """A folder that exists or can be made."""
+    folder = _absolute(path)
+    if not (nearest := next(one for one in (folder, *folder.parents) if one.exists())).is_dir():
+        raise ValueError(f"{name} needs a folder, but {nearest} is a file")
+    return folder
 
 
 def all_notebooks() -> list[Path]:
@@ -112,12 +148,17 @@ def setting(text: str, known: dict[str, Any]) -> tuple[str, Any]:
     if name not in known:
         close = "".join(f" Did you mean {match}?" for match in difflib.get_close_matches(name, known, n=1))
         raise ValueError(f"these notebooks have no parameter {name!r}.{close} They have: {', '.join(sorted(known))}")
-    if name == "network" and raw in STAND_INS:
-        return name, raw
-    if name in FILES and not Path(raw).expanduser().is_file():
-        raise ValueError(f"{name}: there is no file {raw!r}" + " (or say fitted or crowded)" * (name == "network"))
-    if name in (*FILES, "cache"):
-        return name, str(Path(raw).expanduser().resolve())
+    if name == "network" and raw.lower() in STAND_INS:
+        return name, raw.lower()
+    if name in FILES:
+        if not (file := _absolute(raw)).is_file():
+            others = " The built-in networks are fitted, crowded and uneven." * (name == "network")
+            raise ValueError(f"{name}: there is no file {raw!r} (looked for {file}).{others}")
+        return name, str(file)
+    if name in FOLDERS:
+        if not raw:
+            raise ValueError(f"{name} needs a folder, as in {name}=my-work")
+        return name, str(_folder(name, raw))
     if isinstance(known[name], str):
         return name, raw
     return name, _like(name, _literal(raw), known[name])

@@ -8,7 +8,9 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from . import ROOT, arguments, processes
 from .execute import NotebookError, make_figures, own_kernel, refresh
@@ -19,12 +21,14 @@ TWO_AT_ONCE = ["-n", "2", "--dist", "loadfile"]
 PROGRAMS = {"speed": "benchmarks.speed", "benchmark": "benchmarks"}
 CHECKS = {
     "lint": [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["tools.imports"]],
+    "fast": [["pytest", "-q", "-m", "not (slow or system or browser or lite)", *TWO_AT_ONCE]],
     "unit": [["pytest", "-q", *TWO_AT_ONCE]],
     "system": [["pytest", "-q", "-m", "system", *TWO_AT_ONCE]],
     "notebooks": [["pytest", "-q", *NBVAL, *TWO_AT_ONCE, *map(str, arguments.all_notebooks())]],
     "browser": [["pytest", "-q", "-m", "browser"]],
     "lite": [["pytest", "-q", "-s", "-m", "lite", "tests/tools"]],  # -s: it prints what it measures
 }
+CHECKS["quick"] = CHECKS["lint"] + CHECKS.pop("fast")
 
 
 def main(words: list[str]) -> int:
@@ -43,7 +47,11 @@ def main(words: list[str]) -> int:
 def run(request: argparse.Namespace) -> int:
     match request.command:
         case "all" | "paper":
-            if fault := reading_fault(request) or network_fault(request):
+            if fault := (
+                parameter_fault(request, "reading", "companion.readings")
+                or network_fault(request)
+                or parameter_fault(request, "methods", "companion.methods")
+            ):
                 print(f"run_all.sh: {fault}", file=sys.stderr)
                 return 2
             make_figures(request.notebooks, request.parameters, request.out)
@@ -51,8 +59,10 @@ def run(request: argparse.Namespace) -> int:
             refresh(request.notebooks)
         case "site" | "serve":
             site(request)
+        case "mark":
+            return mark(request.folder, request.out)
         case "test":
-            return test(request.stages or list(arguments.STAGES))
+            return test(request.stages or ["lint", "unit", "system", "notebooks", "browser", "lite"])
         case "lab":
             return lab(request.rest)
         case "ledger":  # the files that it is given are found from the caller's folder
@@ -73,14 +83,15 @@ def network_fault(request: argparse.Namespace) -> str:
     return _refusal("companion.networks", json.dumps(wanted))
 
 
-def reading_fault(request: argparse.Namespace) -> str:
-    """Why the reading of the paper that was asked for does not exist, or nothing if it does."""
-    return _refusal("companion.readings", request.parameters["reading"]) if "reading" in request.parameters else ""
+def parameter_fault(request: argparse.Namespace, name: str, program: str) -> str:
+    """Why `program` refuses the value that the parameter `name` was set to, or nothing if it does not."""
+    return _refusal(program, request.parameters[name]) if name in request.parameters else ""
 
 
 def _refusal(program: str, argument: str) -> str:
     check = subprocess.run([sys.executable, "-m", program, argument], stderr=subprocess.PIPE)
-    return check.stderr.decode(errors="replace").strip() if check.returncode else ""
+    reason = check.stderr.decode(errors="replace").strip() or f"{argument} ended Python with status {check.returncode}"
+    return reason if check.returncode else ""
 
 
 def site(request: argparse.Namespace) -> None:
@@ -90,8 +101,9 @@ def site(request: argparse.Namespace) -> None:
     # Before a class, a site must not lose its Python because the variable was set in another terminal.
     distribution = pyodide.folder() or (lite.own_pyodide(request.out) if serving else None)
     print(f"Building {request.out}", flush=True)
-    lite.build(request.out, distribution)
-    first_page = pages.export(request.out)
+    options: Any = {"solutions": False} if request.no_solutions else {}
+    lite.build(request.out, distribution, **options)
+    first_page = pages.export(request.out, **options)
     if distribution:
         print("The site carries its own Python, and needs no internet.")
     else:
@@ -101,6 +113,16 @@ def site(request: argparse.Namespace) -> None:
         return
     with suppress(KeyboardInterrupt):
         server.serve(request.out, request.port, room=bool(request.room))
+
+
+def mark(folder: Path, out: Path) -> int:
+    try:
+        with own_kernel():
+            import_module("tools.marking").mark(folder, out)
+    except ValueError as error:
+        print(f"run_all.sh: {error}", file=sys.stderr)
+        return 2
+    return 0
 
 
 def test(stages: list[str]) -> int:
