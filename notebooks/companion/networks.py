@@ -1,45 +1,99 @@
-"""From the notebooks' `network`, `gain` and `overrides` parameters to networks."""
+"""From the notebooks' `network`, `gain` and `overrides` parameters to networks.
 
+`network` is one of three things: a stand-in's name, in any case; the path of a Python file that defines
+`network(users)`; or the path of a table of users.
+"""
+
+import inspect
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from paretolib import ocdma
 
-# Released notebooks and commands call the fitted network "paper".
-STAND_INS = {"fitted": ocdma.paper_network, "crowded": ocdma.crowded_network, "paper": ocdma.paper_network}
+from . import user_files
+
+
+def uneven_network(users: int, **overrides: Any) -> ocdma.Network:
+    """`paper_network` with bandwidths that differ sixteenfold, and the power to spare for treating users unequally."""
+    values: dict[str, Any] = {"bandwidth_hz": np.geomspace(2.5e9, 40e9, users), "p_max_w": 0.15}
+    return ocdma.paper_network(users, **values | overrides)
+
+
+STAND_INS: dict[str, Callable[..., ocdma.Network]] = {
+    "fitted": ocdma.paper_network,
+    "crowded": ocdma.crowded_network,
+    "uneven": uneven_network,
+    "paper": ocdma.paper_network,  # what released notebooks and commands call the fitted network
+}
 LARGEST_KNOWN = 48  # the tests show that an unchanged stand-in has a trade-off up to this size
 
 
-def load(network: str, size: int, gain: str | None, overrides: dict[str, Any]) -> ocdma.Network:
-    """A stand-in with `size` users, or the network in a file, which has its own size. It must have a trade-off."""
-    if network not in STAND_INS:
-        built = ocdma.read_network(network, gain, **overrides)
-    elif gain is None:
-        built = STAND_INS[network](size, **overrides)
-    else:
+def stand_in(network: str | Path) -> str | None:
+    """Which stand-in `network` names: "fitted", "crowded" or "uneven". None if it is a path."""
+    name = str(network).strip().casefold()
+    return "fitted" if name == "paper" else name if name in STAND_INS else None
+
+
+def load(network: str | Path, size: int, gain: str | None, overrides: dict[str, Any]) -> ocdma.Network:
+    """The network with `size` users; a table of users has its own size. It must have a trade-off."""
+    name = stand_in(network)
+    if gain is not None and not _is_table(network):
         raise ValueError("gain goes with a table of users: give that as network")
-    known = network in STAND_INS and not overrides and size <= LARGEST_KNOWN  # finding out would load SciPy
-    if not known and len(ocdma.reference_front(built, points=2, starts=0).x) < 2:
+    if name:
+        built = STAND_INS[name](size, **overrides)
+        known = not overrides and size <= LARGEST_KNOWN  # finding out would load SciPy
+        return built if known else _with_trade_off(built)
+    path = user_files.find(network, "network", "; the built-in networks are fitted, crowded and uneven")
+    if not _is_table(network):
+        return _from_model(path, size, overrides)
+    matrix = user_files.find(gain, "gain") if isinstance(gain, str | Path) else gain
+    return _with_trade_off(ocdma.read_network(path, matrix, **overrides))
+
+
+def load_each(
+    network: str | Path, sizes: Sequence[int], gain: str | None, overrides: dict[str, Any]
+) -> dict[int, ocdma.Network]:
+    """The networks by their number of users."""
+    built = [load(network, size, gain, overrides) for size in (sizes[:1] if _is_table(network) else sorted(sizes))]
+    return {len(one): one for one in built}
+
+
+def describe(network: str | Path) -> str:
+    """What a figure's title calls the network."""
+    name = stand_in(network)
+    return f"{name} network" if name else Path(network).name.replace("$", r"\$")
+
+
+def _is_table(network: str | Path) -> bool:
+    return not stand_in(network) and Path(network).suffix.lower() != ".py"
+
+
+def _with_trade_off(built: ocdma.Network) -> ocdma.Network:
+    if len(ocdma.reference_front(built, points=2, starts=0).x) < 2:
         raise ValueError(f"with {len(built)} users, the same powers are best for SE and EE: there is no front to draw")
     return built
 
 
-def load_each(
-    network: str, sizes: Sequence[int], gain: str | None, overrides: dict[str, Any]
-) -> dict[int, ocdma.Network]:
-    """The networks by their number of users."""
-    built = [load(network, size, gain, overrides) for size in (sorted(sizes) if network in STAND_INS else sizes[:1])]
-    return {len(one): one for one in built}
-
-
-def describe(network: str) -> str:
-    """What a figure's title calls the network."""
-    if network in STAND_INS:
-        return "crowded network" if network == "crowded" else "fitted network"
-    return Path(network).name.replace("$", r"\$")
+def _from_model(path: Path, size: int, overrides: dict[str, Any]) -> ocdma.Network:
+    """What `network(size, **overrides)` returns in the Python file at `path`."""
+    build = user_files.run(path).get("network")
+    if not callable(build):
+        raise ValueError(f"{path.name} must have a function `def network(users)` that returns a pl.ocdma.Network")
+    try:
+        inspect.signature(build).bind(size, **overrides)
+    except TypeError as error:
+        wanted = "network(users, **overrides), and use the overrides" if overrides else "network(users)"
+        raise ValueError(f"{path.name} must define {wanted}; its function does not fit: {error}") from None
+    with user_files.errors_named(path, f"with {size} users"):
+        built = build(size, **overrides)
+        if not isinstance(built, ocdma.Network):
+            raise TypeError(f"network(users) must return a pl.ocdma.Network, not {built!r:.80}")
+        return _with_trade_off(built)  # this also tries each of its formulas
 
 
 if __name__ == "__main__":  # a dry run for run_all.sh, which gives a list of arguments for `load_each` as JSON
