@@ -12,7 +12,7 @@ from .._checks import Array, finite, positive
 from .._labels import by_name, keys_of, numbered
 from .._text import as_text
 from ..problem import Problem, from_joint
-from .labels import frame_in_order
+from .gain_labels import frame_in_order
 
 if TYPE_CHECKING:
     from pandas import DataFrame

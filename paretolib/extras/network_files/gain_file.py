@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..._checks import Array, unmasked
-from ...ocdma.labels import frame_in_order, matrix_order
+from ...ocdma.gain_labels import frame_in_order, matrix_order
 from .gain_table import Users, table_matrix
 from .matlab import mat_matrix, only_matrix
-from .tables import ZIP, FileError, read_bytes, reading
+from .table_file import ZIP, FileError, read_bytes, reading
 
 MAX_MATRIX_BYTES = 250_000_000  # as stored, and also once unpacked; 5,000 users take 200 MB
 

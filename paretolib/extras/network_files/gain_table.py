@@ -11,9 +11,9 @@ import numpy as np
 from ..._checks import Array
 from ..._labels import plain
 from ..._spreadsheet import Cell, is_number
-from ...ocdma.labels import Names, matrix_order
+from ...ocdma.gain_labels import Labels, matrix_order
 from .numerals import Place, numbers
-from .tables import REMARKS, FileError, Rows, Table, as_name, cell_at, is_count, read_tables, split
+from .table_file import REMARKS, CellsByRow, FileError, Table, as_name, cell_at, is_count, read_tables, split
 
 COMMENT = re.compile(r"[#%]+(\s|$)")  # as `numpy.savetxt` begins each line of a header or footer
 
@@ -23,8 +23,8 @@ class Users:
     """Who the rows and columns of a gain matrix may stand for."""
 
     count: int
-    names: Names  # empty if they have none
-    aliases: Sequence[Names]  # other ways to call them
+    names: Labels  # empty if they have none
+    aliases: Sequence[Labels]  # other ways to call them
 
     @cached_property
     def plain_names(self) -> list[set[str]]:
@@ -81,7 +81,7 @@ def _gain_table(path: Path, tables: dict[str, Table], sheet: str | None) -> Tabl
     return tables[sheet]
 
 
-def _margins_and_body(table: Table, users: Users) -> tuple[list[list[Cell]], Rows]:
+def _margins_and_body(table: Table, users: Users) -> tuple[list[list[Cell]], CellsByRow]:
     """The rows of text above and below the numbers, and the rows of numbers."""
     margins, body = [], dict(table.rows)
     for above in (True, False):
@@ -108,7 +108,7 @@ def _are_labels(cells: list[Cell], users: Users) -> bool:
     return len(cells) == users.count > 1 and (is_count(cells) or named)
 
 
-def _labels(cells: list[Cell], columns: list[int], users: Users, delimiter: str | None) -> Names:
+def _labels(cells: list[Cell], columns: list[int], users: Users, delimiter: str | None) -> Labels:
     """What a row of text says of each of the `columns`; nothing if it is only a title or a remark."""
     words = [as_name(cell) for cell in cells]
     comment = COMMENT.match(words[0])
@@ -121,7 +121,7 @@ def _labels(cells: list[Cell], columns: list[int], users: Users, delimiter: str 
     return above if all(above) and not prose else []
 
 
-def _named(words: Names, users: Users) -> int:
+def _named(words: Labels, users: Users) -> int:
     """How many of the users the words name."""
     found = set(map(plain, words)) - {""}
     return max(len(found & naming) for naming in users.plain_names)

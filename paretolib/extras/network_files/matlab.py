@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .tables import FileError, read_bytes, reading
+from .table_file import FileError, read_bytes, reading
 
 NUMERIC = ("double", "single", "sparse", "int", "uint")
 VERSION_7_3 = (b"\0\2IM", b"\2\0MI")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ..._spreadsheet import Cell, decimal_mark, is_number, number_in
-from .tables import FileError, Table
+from .table_file import FileError, Table
 
 Place = tuple[int, object]  # a row and a column
 
@@ -11,9 +11,9 @@ Place = tuple[int, object]  # a row and a column
 def numbers(table: Table, cells: Mapping[Place, Cell], decimal: str | None) -> dict[Place, float]:
     """The value of each cell. One decimal mark holds for all: `decimal`, or else the one that the cells show."""
     if decimal is None:  # semicolons are the delimiter where the comma is the decimal mark
-        decimal, doubt = decimal_mark(cells.items(), usual="," if table.delimiter == ";" else ".")
-        if doubt:
-            raise FileError.at(table.source, f"{doubt[1]}; pass decimal='.' or decimal=','", *doubt[0])
+        decimal, ambiguity = decimal_mark(cells.items(), usual="," if table.delimiter == ";" else ".")
+        if ambiguity:
+            raise FileError.at(table.source, f"{ambiguity[1]}; pass decimal='.' or decimal=','", *ambiguity[0])
     values = {}
     for place, cell in cells.items():
         value = number_in(cell, decimal)

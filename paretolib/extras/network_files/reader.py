@@ -10,7 +10,7 @@ from ...ocdma.network import Network
 from ...ocdma.star import star_network
 from .gain_file import read_gain
 from .gain_table import Users
-from .tables import FileError
+from .table_file import FileError
 from .users_file import read_users
 
 GAIN_ONLY = ("leak_db", "coders_db", "fibre_db_per_km", "star_excess_db")  # a measured gain replaces these

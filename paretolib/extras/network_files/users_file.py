@@ -12,7 +12,7 @@ from ..._labels import plain
 from ..._spreadsheet import Cell, is_number
 from ...ocdma.network import MAX_USERS, PER_USER, range_problem
 from .numerals import numbers
-from .tables import REMARKS, FileError, Rows, Table, as_name, cell_at, is_count, read_tables, split
+from .table_file import REMARKS, CellsByRow, FileError, Table, as_name, cell_at, is_count, read_tables, split
 
 REQUIRED = ("tx_km", "rx_km", "class")
 COLUMNS = {name.replace("_", ""): name for name in (*REQUIRED, "user", *PER_USER)}
@@ -103,7 +103,7 @@ def _header_row(table: Table) -> int:
     return top
 
 
-def _columns(table: Table, top: int, rows: Rows) -> tuple[dict[str, Column], dict[int, Column]]:
+def _columns(table: Table, top: int, rows: CellsByRow) -> tuple[dict[str, Column], dict[int, Column]]:
     """The known columns by name, and the other columns of text by number."""
     header, columns, others = table.rows[top], {}, {}
     _check_widths(table, header, rows)
@@ -124,7 +124,7 @@ def _columns(table: Table, top: int, rows: Rows) -> tuple[dict[str, Column], dic
     return columns, others
 
 
-def _check_widths(table: Table, header: list[Cell], rows: Rows) -> None:
+def _check_widths(table: Table, header: list[Cell], rows: CellsByRow) -> None:
     """A stray delimiter pushes a row's last number past the header, or into a last column of remarks."""
     hint = "; if a decimal comma split a number, part the cells by semicolons" * (table.delimiter == ",")
     remarks = hint and _key(header[-1]) not in COLUMNS

@@ -11,7 +11,7 @@ import pytest
 from scipy.io import savemat
 from scipy.sparse import csc_matrix
 
-from paretolib.extras.network_files import gain_file, tables
+from paretolib.extras.network_files import gain_file, table_file
 from paretolib.ocdma import paper_network, read_network
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -219,7 +219,7 @@ def test_a_workbook_at_the_limit_of_cells_is_within_the_limit_of_bytes():
     matrix = np.random.default_rng(0).random((60, 60)) * 1e-7
     with zipfile.ZipFile(io.BytesIO(saved(pd.DataFrame(matrix).to_excel))) as book:
         bytes_per_cell = book.getinfo("xl/worksheets/sheet1.xml").file_size / matrix.size + len("ZZ99")
-    assert bytes_per_cell * tables.MAX_CELLS < tables.MAX_UNPACKED_BYTES
+    assert bytes_per_cell * table_file.MAX_CELLS < table_file.MAX_UNPACKED_BYTES
 
 
 def test_two_matrices_wait_for_a_choice(read):

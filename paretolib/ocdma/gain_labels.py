@@ -8,14 +8,14 @@ from typing import Any
 
 from .._labels import listed, plain
 
-Names = Sequence[str]  # one for each user, or for each row or column
+Labels = Sequence[str]  # one for each user, or for each row or column
 Order = list[int]  # for each user, the place of its row or column
 
 AUTOMATIC = ("var", "v", "col", "column", "row", "unnamed")  # with a number, the headings that programs make up
 
 
 def matrix_order(
-    source: str, down: Sequence[Names], across: Sequence[Names], users: Names, aliases: Sequence[Names] = ()
+    source: str, down: Sequence[Labels], across: Sequence[Labels], users: Labels, aliases: Sequence[Labels] = ()
 ) -> tuple[Order, Order]:
     """The order of the rows and of the columns. Names on one side order both.
 
@@ -39,7 +39,7 @@ def matrix_order(
     return rows or columns, columns or rows
 
 
-def frame_in_order(frame: Any, users: Names, aliases: Sequence[Names] = ()) -> Any:
+def frame_in_order(frame: Any, users: Labels, aliases: Sequence[Labels] = ()) -> Any:
     """A square DataFrame's labels count as a file's do. Anything else is returned as it is."""
     if not hasattr(frame, "columns") or not hasattr(frame, "iloc"):
         return frame
@@ -47,11 +47,11 @@ def frame_in_order(frame: Any, users: Names, aliases: Sequence[Names] = ()) -> A
     return (frame.iloc[rows, columns] if rows else frame).to_numpy()
 
 
-def _levels(axis: Any) -> list[Names]:
+def _levels(axis: Any) -> list[Labels]:
     return [list(map(str, axis.get_level_values(level))) for level in range(axis.nlevels)]
 
 
-def _side(source: str, lines: Sequence[Names], namings: Sequence[Names]) -> tuple[Order, Names]:
+def _side(source: str, lines: Sequence[Labels], namings: Sequence[Labels]) -> tuple[Order, Labels]:
     """The order that one side's lines give; failing that, a line that looks like labels but gives none."""
     orders = [(line, order) for line in lines if (order := _order(line, namings))]
     for line, order in orders:
@@ -59,7 +59,7 @@ def _side(source: str, lines: Sequence[Names], namings: Sequence[Names]) -> tupl
             raise ValueError(f"{source}: the labels {listed(orders[0][0])} and {listed(line)} disagree on the order")
     if orders:
         return orders[0][1], []
-    odd: Names = []
+    odd: Labels = []
     for line in lines:
         if len(line) < 2 or _only_counts(line, namings):
             continue
@@ -74,7 +74,7 @@ def _side(source: str, lines: Sequence[Names], namings: Sequence[Names]) -> tupl
     return [], odd
 
 
-def _order(labels: Names, namings: Sequence[Names]) -> Order:
+def _order(labels: Labels, namings: Sequence[Labels]) -> Order:
     """Where each user stands among `labels`, which may all have a word before or after the name, as in "Tx Quay"."""
     found, (word, numbers) = [plain(label) for label in labels], _numbered(labels)
     if word in AUTOMATIC and _rise(numbers):
@@ -97,14 +97,14 @@ def _order(labels: Names, namings: Sequence[Names]) -> Order:
     return []
 
 
-def _only_counts(labels: Names, namings: Sequence[Names]) -> bool:
+def _only_counts(labels: Labels, namings: Sequence[Labels]) -> bool:
     """As 0, 1, 2 or tx1, tx2, tx3 do; unless the users' own names have those numbers, in another order."""
     word, numbers = _numbered(labels)
     theirs = _numbered(namings[0])[1] if namings else []
     return _rise(numbers) and (word in AUTOMATIC or theirs == numbers or sorted(theirs) != numbers)
 
 
-def _numbered(labels: Names) -> tuple[str, list[int]]:
+def _numbered(labels: Labels) -> tuple[str, list[int]]:
     """The word and the numbers of labels that differ only in one number."""
     parts = [re.fullmatch(r"(\D*)(\d{1,9})(\D*)", plain(label)) for label in labels]
     words = {part and part[1] + part[3] for part in parts}
@@ -112,7 +112,7 @@ def _numbered(labels: Names) -> tuple[str, list[int]]:
     return ("", []) if word is None else (word, [int(part[2]) for part in parts if part])
 
 
-def _shared_start(labels: Names) -> int:
+def _shared_start(labels: Labels) -> int:
     """How many first characters all the labels have in common."""
     return len(list(takewhile(lambda letters: len(set(letters)) == 1, zip(*labels, strict=False))))
 

@@ -24,7 +24,7 @@ MAX_TITLE_ROWS = 200
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 REMARKS = ("note", "comment")  # how the heading of a column that is not read begins
 
-Rows = dict[int, list[Cell]]
+CellsByRow = dict[int, list[Cell]]
 
 
 class FileError(ValueError):
@@ -41,7 +41,7 @@ class Table:
     """The cells of one text file or one sheet."""
 
     source: str  # the file and the sheet, for messages
-    rows: Rows  # by row number, from 1; no empty row, and no empty cell at a row's end
+    rows: CellsByRow  # by row number, from 1; no empty row, and no empty cell at a row's end
     delimiter: str | None = None
     guessed_encoding: bool = False
 
@@ -175,7 +175,7 @@ def _cell(value: Any) -> Cell:
     return float(value) if type(value) in (int, float) else "" if value is None else str(value)
 
 
-def _rows(source: object, records: Iterable[Iterable[Cell]]) -> Rows:
+def _rows(source: object, records: Iterable[Iterable[Cell]]) -> CellsByRow:
     rows, count = {}, 0
     for number, record in enumerate(records, start=1):
         cells = [cell.replace("\u200b", "").strip() if isinstance(cell, str) else cell for cell in record]
