@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import textwrap
 from base64 import b64encode
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,9 +11,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import matplotlib.pyplot as plt
 import numpy as np
+from IPython.core.getipython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
+
+from .networks import STAND_INS
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -40,26 +44,38 @@ STYLE: Any = {
 
 
 class Output:
-    """Sets the notebooks' style and saves into `folder`. With None it only shows, so exploring changes no file."""
+    """Sets the notebooks' style and saves into `folder`. With None it only shows, so exploring changes no file.
 
-    def __init__(self, folder: str | Path | None) -> None:
-        self.folder = None if folder is None else Path(folder)
-        plt.rcParams.update(STYLE)
+    note: a line in every figure's title, such as `caveat` gives.
+    held: keep the files back until `release`, so that a notebook that fails before then has saved nothing.
 
-    def figure(self, name: str, figure: Figure, data: Table, *, digits: int = 4, alt: str | None = None) -> None:
-        """Show `figure`, and save it as PNG and PDF with its `data` as data/NAME.csv.
+    >>> Output(None, note=caveat("fitted", None, {"p_max_w": 0.02})).note
+    'Made with p_max_w = 0.02. Not comparable with the published results.'
+    """
+
+    def __init__(self, folder: str | Path | None, *, note: str = "", held: bool = False) -> None:
+        self.folder, self.note = None if folder is None else Path(folder), note
+        self._held: dict[str, bytes] | None = {} if held else None
+        _use_our_style()
+
+    def figure(
+        self, name: str, figure: Figure, data: Table, *, digits: int = 4, alt: str | None = None, noted: bool = True
+    ) -> None:
+        """Show `figure`, and save it under `name` as PNG and PDF, with its `data` as data/NAME.csv.
 
         `alt` says what the picture shows to someone who cannot see it; by default, its name and its axes.
         nbval compares text and not pictures. So the picture's plain-text form, which no viewer of pictures shows,
-        sums up the data to `digits` digits.
+        sums up the data to `digits` digits. A figure that the note is not true of is given `noted=False`.
         """
+        note = self.note if noted else ""
+        stamp(figure, note)
         shown = render(figure, dpi=96)
         if self.folder is not None:
             figure.set_layout_engine("none")  # keep the layout just found, which takes longer than the drawing
             self.file(f"{name}.png", render(figure, "png", dpi=150))
             self.file(f"{name}.pdf", render(figure, "pdf", metadata={"CreationDate": None}))
         self.table(f"data/{name}", data)
-        alt = alt or _describe(name, figure)
+        alt = ". ".join(filter(None, [alt or _describe(name, figure), note]))
         _show(shown, f"<{name}: {digest(data, digits)}>", alt)
         plt.close(figure)
 
@@ -76,6 +92,9 @@ class Output:
         """Save a file whole or not at all."""
         if self.folder is None:
             return
+        if self._held is not None:
+            self._held[name] = content
+            return
         path = self.folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
         draft = path.with_name(f".{path.name}.{os.getpid()}")
@@ -85,10 +104,60 @@ class Output:
         finally:
             draft.unlink(missing_ok=True)
 
+    def release(self) -> None:
+        """Save the files that were held back, and from now on each as it comes."""
+        held, self._held = self._held or {}, None
+        for name, content in held.items():
+            self.file(name, content)
+
+
+def caveat(network: object, gain: str | None, overrides: Mapping[str, Any]) -> str:
+    """What a figure must say of a notebook's `network`, `gain` and `overrides`; nothing for an unchanged stand-in.
+
+    >>> caveat("crowded", None, {})
+    ''
+    >>> caveat("work/model.py", None, {})
+    'Made with the network of model.py. Not comparable with the published results.'
+    """
+    changes = []
+    if not isinstance(network, str | os.PathLike):
+        changes.append("a network defined in the notebook")
+    elif str(network).lower() not in STAND_INS:
+        changes.append(f"the network of {Path(network).name}")
+    if gain is not None:
+        changes.append(f"the gains of {Path(gain).name}")
+    changes += [f"{name} = {textwrap.shorten(str(value), 40, placeholder=' ...')}" for name, value in overrides.items()]
+    return f"Made with {', '.join(changes)}. Not comparable with the published results." if changes else ""
+
+
+def stamp(figure: Figure, note: str) -> None:
+    """Add `note`, if there is one, to the title of `figure`, which grows to make room.
+
+    >>> stamp(figure := Figure(), "Made with p_max_w = 0.02.")
+    >>> figure.get_suptitle()
+    'Made with p_max_w = 0.02.'
+    """
+    if not note:
+        return
+    width, height = figure.get_size_inches()
+    lines = textwrap.wrap(note, int(11 * width))  # an inch holds about 11 letters, or 5 lines
+    figure.set_size_inches(width, height + len(lines) / 5)
+    lines = [figure.get_suptitle(), *(line.replace("$", r"\$") for line in lines)]
+    figure.suptitle("\n".join(filter(None, lines)), fontsize="medium")
+
+
+def _use_our_style() -> None:
+    """Set aside what a user's matplotlibrc or MPLBACKEND chose, so that everyone sees and saves the same figures."""
+    if hasattr(shell := get_ipython(), "kernel") and "inline" not in plt.get_backend():
+        shell.run_line_magic("matplotlib", "inline")
+    plt.rcdefaults()
+    plt.rcParams.update(STYLE)
+
 
 def render(figure: Figure, kind: str = "png", **options: Any) -> bytes:
+    """The bytes of `figure` as a file of this `kind`, whichever backend is in use. The `options` are `savefig`'s."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, **options)
+    figure.savefig(buffer, format=kind, backend="agg" if kind == "png" else kind, **options)
     return buffer.getvalue()
 
 
