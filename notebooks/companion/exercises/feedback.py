@@ -22,22 +22,38 @@ SHAPES = (
     "A single point has shape (n,) and no axis 1, while a batch of m points has shape (m, n)."
     " x[None] makes a point into a batch of one."
 )
-ONE_BY_ONE = "To compare two arrays element by element, use NumPy's forms, such as np.maximum and &."
 NO_ROWS = "What should happen when no row passes your test?"
 POWER = "Python writes a power with **, and ^ means something else."
 # Words in an error's message, and what lies behind it. We show the hint in its place, as NumPy's advice can mislead.
 HINTS = {
-    "is out of bounds for array of dimension": f"it asks for an axis that the array does not have. {SHAPES}",
-    "too many indices": f"it asks for an axis that the array does not have. {SHAPES}",
+    "is out of bounds for array of dimension 1": f"it asks for an axis that the array does not have. {SHAPES}",
+    "array is 1-dimensional": f"it asks for an axis that the array does not have. {SHAPES}",
     "too many values to unpack": "there are more parts than names. An array unpacks by rows, and its .T by columns.",
-    "truth value of an array": f"Python's max, min, `and` and `if` take single values. {ONE_BY_ONE}",
-    "only integer scalar arrays": f"an array stands where an axis or an index belongs. {ONE_BY_ONE}",
     "empty sequence": f"it looks for the best of no rows at all. {NO_ROWS}",
     "zero-size array": f"it looks for the best of no rows at all. {NO_ROWS}",
     "could not be broadcast": "two arrays' shapes do not pair up. Print the shape of each.",
     "must span a range": "what stands for the true front is a single point. See in which order the arguments go.",
     "bitwise_xor": POWER,
     "for ^:": POWER,
+}
+# These words have two causes: the first hint is for an error in a call, and the second for one anywhere else.
+HINTS_IN_A_CALL = {
+    "truth value of an array": (
+        "Python's own max, min, sorted, any and all take single values, and here one of them meets whole arrays."
+        " Use NumPy's forms: np.maximum(a, b) for two arrays, or a method such as a.max(axis=1) for the rows of one."
+    ),
+    "only integer scalar arrays": (
+        "an array stands where an axis or another whole number belongs."
+        " If you mean to compare two arrays element by element, that is np.maximum or np.minimum."
+    ),
+}
+HINTS_ELSEWHERE = {
+    "truth value of an array": (
+        "`if`, `not`, `and` and `or` need one True or False, and this is a whole array. Ask whether .any() of its"
+        " elements is true, or .all() of them. To keep an answer for each element, use ~, & and |."
+    ),
+    "truth value of an empty array": "an array is neither True nor False. To see whether it has rows, ask for its len.",
+    "only integer scalar arrays": "a list takes one whole number as its index. An array can take many: see np.array.",
 }
 PAGE_DATA = (np.ndarray, pl.Problem, pl.Result, pl.ocdma.Network)
 
@@ -90,10 +106,21 @@ def attempt(answer: Answer, *arguments: Any) -> Any:
 def _explain(error: Exception) -> str:
     frames = traceback.extract_tb(error.__traceback__)[1:]  # the first is `attempt`, the next the student's
     where = f" at `{frames[0].line}`" if frames and frames[0].line else ""
-    if hint := next((hint for words, hint in HINTS.items() if words in str(error)), None):
+    hints = HINTS | (HINTS_IN_A_CALL if _in_a_call(error) else HINTS_ELSEWHERE)
+    if hint := next((hint for words, hint in hints.items() if words in str(error)), None):
         return f"your function stopped{where}: {hint}"
     options = " help(the_function) lists its options." * ("unexpected keyword" in str(error))
     return f"your function stopped{where} with {type(error).__name__}: {str(error).rstrip('.')}.{options}"
+
+
+def _in_a_call(error: Exception) -> bool:
+    """Whether it arose as a built-in function ran, as in max(a, b), and not in a test or an index, as in `if a`."""
+    trace = error.__traceback__
+    assert trace is not None
+    while trace.tb_next:
+        trace = trace.tb_next
+    begun = [step for step in dis.get_instructions(trace.tb_frame.f_code) if step.offset <= trace.tb_lasti]
+    return "CALL" in begun[-1].opname
 
 
 def _given(answer: Answer, arguments: tuple[Any, ...]) -> str:
