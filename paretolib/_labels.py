@@ -37,12 +37,14 @@ def labels(name: str, given: Any, prefix: str, count: int, *values: Any) -> Name
 
 
 def positions(name: str, chosen: Any, variables: Names) -> tuple[int, ...]:
-    """The variables that `chosen` lists by index or by name."""
-    if isinstance(chosen, Mapping):  # as in {"ribs": True, "width": False}
-        chosen = [key for key, value in chosen.items() if value is not False]
+    """The variables that `chosen` lists by index or by name, or marks as in {"ribs": True, "width": False}."""
+    if isinstance(chosen, Mapping) or (hasattr(chosen, "iloc") and text_keys(chosen) and set(chosen) <= {0, 1}):
+        if not all(np.isscalar(mark) and mark in (True, False) for mark in dict(chosen).values()):
+            raise ValueError(f"{name} must give True or False for each variable that it names, got {chosen!r}")
+        chosen = [key for key, mark in chosen.items() if mark]
     elif isinstance(chosen, str) or not np.iterable(chosen):
         chosen = [] if chosen is None else [chosen]
-    found, count = set(), len(variables)
+    found, count = [], len(variables)
     for item in chosen:
         place = place_of(item, variables) if isinstance(item, str) else item
         if isinstance(place, bool) or not isinstance(place, int | np.integer) or not -count <= place < count:
@@ -50,8 +52,10 @@ def positions(name: str, chosen: Any, variables: Names) -> tuple[int, ...]:
                 f"{name} must list variables by index, from 0 to {count - 1}, or by name, "
                 f"from {listed(variables)}; got {item!r}"
             )
-        found.add(int(place) % count)
-    return tuple(sorted(found))
+        found.append(int(place) % count)
+    if len(set(found)) < len(found) == count and max(found) <= 1:  # as in [0, 1, 1]
+        raise ValueError(f"{name} must list variables by index or by name, not mark each with 0 or 1; got {chosen!r}")
+    return tuple(sorted(set(found)))
 
 
 def keys_of(value: Any) -> tuple[Any, ...] | None:

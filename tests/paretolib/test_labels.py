@@ -67,8 +67,29 @@ def test_the_rows_of_a_vectorised_answer_go_by_name():
     assert problem.evaluate([[0], [1], [1]])[0].tolist() == [[1, 2]] * 3
 
 
-def test_a_dict_may_say_which_variables_are_whole():
-    assert pl.Problem(np.array, [0, 0], [1, 1], maximize=True, integer={"x1": False, "x2": True}).integer == (1,)
+@pytest.mark.parametrize("option", ["integer", "log"])
+@pytest.mark.parametrize("holder", [dict, pd.Series])
+@pytest.mark.parametrize(("no", "yes"), [(False, True), (np.False_, np.True_), (0, 1), (0.0, np.int8(1)), (0, True)])
+def test_a_dict_or_a_series_may_mark_the_variables(option, holder, no, yes):
+    def marked(**marks):
+        return getattr(pl.Problem(np.array, [1, 1], [2, 2], maximize=True, **{option: holder(marks)}), option)
+
+    assert (marked(x1=no, x2=yes), marked(x1=no, x2=0)) == ((1,), ())
+
+
+@pytest.mark.parametrize(
+    "integer", [{"x1": "False"}, {"x1": "no"}, {"x1": None}, {"x1": np.nan}, {"x1": pd.NA}, {"x1": float}, [0, 1, 1]]
+)
+def test_a_mark_that_is_neither_true_nor_false_is_refused(integer):
+    with pytest.raises(ValueError, match=r"^integer must"):
+        pl.Problem(np.array, [0] * 3, [1] * 3, maximize=True, integer=integer)
+
+
+def test_a_direction_is_read_rightly_or_refused():
+    assert pl.Problem(np.array, 0, 1, maximize={"a": np.False_, "b": np.True_}).maximize == (False, True)
+    for unclear in (0, "False", None):
+        with pytest.raises(ValueError, match=r"^maximize must"):
+            pl.Problem(np.array, 0, 1, maximize={"a": np.False_, "b": unclear})
 
 
 def test_a_networks_values_and_powers_go_by_the_users_names():
