@@ -52,6 +52,13 @@ def test_equalities_hold_within_the_tolerance():
     assert pl.pareto_front(table, maximize=GOALS, tolerance=0.1).to_frame()["maker"].tolist() == ["w"]
 
 
+def test_a_row_that_breaks_a_column_headed_constraint_is_not_on_the_front():
+    front = pl.pareto_front(CARS.assign(constraint=[0, 2, -1, 0, 0]), maximize=GOALS)
+    assert front.to_frame()["maker"].tolist() == ["x", "y", "v"]
+    with pytest.raises(ValueError, match="True or False"):
+        pl.pareto_front(CARS.assign(constraint=[0, False, -1, 0, 0]), maximize=GOALS)
+
+
 def test_a_journal_gives_its_feasible_front(bowls, tmp_path):
     bowls.trouble = lambda x: [None] if x[1] > 1 else None
     problem = bowls.problem(constraints=lambda x: 0.5 - x[0])
@@ -74,6 +81,20 @@ def test_pooled_points_keep_their_variables(bowls):
     assert (pooled.evaluations, pooled.status) == (900, "budget")
 
 
+def test_a_studys_failed_runs_are_left_out_with_a_warning(bowls):
+    def fragile(problem, seed):
+        return pl.emrp(problem, seed=seed, max_evaluations=50 * seed)  # seed 0 asks for no evaluations, and fails
+
+    with pytest.warns(RuntimeWarning, match="1 of 3 runs failed"):
+        table = pl.study([fragile], bowls.problem(), range(3), workers=1, progress=False)
+    with pytest.warns(RuntimeWarning, match="left out 1 run that failed, and pooled the other 2") as caught:
+        pooled = pl.pareto_front(table.result)
+    assert caught[0].filename == __file__
+    assert np.array_equal(pooled.x, pl.pareto_front(table.result[1:]).x)
+    with pytest.raises(ValueError, match="every run failed"):
+        pl.pareto_front(table.result[:1])
+
+
 @pytest.mark.parametrize("other", [{"maximize": True}, {"names": ("a", "b")}, {"lower": [0], "upper": [1]}])
 def test_results_of_different_problems_are_refused(bowls, other):
     runs = [pl.emrp(bowls.problem(**options), seed=1, max_evaluations=20) for options in ({}, other)]
@@ -91,6 +112,7 @@ def test_results_of_different_problems_are_refused(bowls, other):
         (CARS, {"price": False, "mass": True}, "needs one column 'mass'"),
         (CARS.to_numpy(), GOALS, "takes a pandas DataFrame"),
         ("cars.csv", GOALS, "got 'cars.csv'"),
+        (None, None, "got None"),
         ([], None, "list of Results"),
     ],
 )

@@ -50,8 +50,58 @@ def test_what_a_spreadsheet_adds_makes_no_difference(options, failure):
     assert rows.pending.tolist() == [[5, 6]]
 
 
-def test_a_failure_column_may_hold_truth_values():
-    assert read("d,D,cost,loss,failure\n1,2,3,4,False\n5,6,,,True\n").failures == {1: "True"}
+@pytest.mark.parametrize("options", [{}, {"dtype": str}, {"dtype_backend": "numpy_nullable"}, {"na_filter": False}])
+@pytest.mark.parametrize("no", ["False", "FALSE", " false", "0", "0.0", "No", ""])
+@pytest.mark.parametrize("yes", ["burnt", "True", "1"])
+def test_a_failure_column_may_hold_truth_values(no, yes, options):
+    rows = read(f"d,D,cost,loss,failure\n1,2,3,4,{no}\n5,6,7,8,{yes}\n2,1,4,3,{no}\n", **options)
+    assert list(rows.failures) == [1]
+    assert rows.answer.usable.tolist() == [True, False, True]
+
+
+def test_a_failure_keeps_its_reason():
+    rows = read("d,D,cost,loss,Failure (why)\n1,2,3,4,False\n5,6,,,True\n6,5,,,137\n")
+    assert rows.failures == {1: "True", 2: "137"}
+
+
+def test_a_word_for_success_is_not_taken_for_a_failure_in_silence():
+    with pytest.warns(RuntimeWarning, match="'failure' marks every row that has values as failed"):
+        read("d,D,cost,loss,failure\n1,2,3,4,ok\n5,6,,,burnt\n")
+
+
+@pytest.mark.parametrize("heading", ["Failure (%)", "failure [%]", "Failure %", "failure rate"])
+@pytest.mark.parametrize("value", ["1", "2.5", "3%"])
+def test_a_measured_rate_of_failure_marks_no_row(heading, value):
+    rows = read(f"d,D,cost,loss,{heading},Failure\n1,2,3,4,{value},\n5,6,,,0,burnt\n")
+    assert rows.failures == {1: "burnt"}
+
+
+@pytest.mark.parametrize("heading", ["constraint", "Constraint ", "CONSTRAINT (mm)", "constraint_1", "Constraint1"])
+def test_one_constraint_or_equality_needs_no_number(heading):
+    rows = read(f"d,D,cost,loss,{heading},Equality\n1,2,3,4,5,6\n")
+    assert (rows.answer.constraints.tolist(), rows.answer.equalities.tolist()) == ([[5]], [[6]])
+
+
+def test_several_columns_may_be_headed_constraint():
+    rows = read("d,D,cost,loss,constraint,constraint,Constraint (mass)\n1,2,3,4,5,6,7\n")
+    assert rows.answer.constraints.tolist() == [[5, 6, 7]]
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *("constraints", "constraint A", "stress constraint", "StressConstraint", "contraint 1", "constr_1"),
+        *("equalities", "inequality 1", "sum_equality", "SumEquality", "constraint,constraint 1"),
+    ],
+)
+def test_no_heading_that_looks_like_a_constraint_is_passed_over(heading):
+    with pytest.raises(ValueError, match="looks like a constraint or an equality"):
+        read(f"d,D,cost,loss,{heading}\n1,2,3,4,5\n")
+
+
+def test_other_headings_and_empty_columns_are_passed_over():
+    rows = read("d,D,cost,loss,SurfaceQuality,construction,CO2 eq,constraints\n1,2,3,4,5,6,7,\n")
+    assert rows.answer.widths == (0, 0)
 
 
 @pytest.mark.parametrize(
@@ -65,6 +115,9 @@ def test_a_failure_column_may_hold_truth_values():
         ("d,D,cost,loss\n1,,,\n", "column 'D', row 0 is empty"),
         ("d,D,cost,loss,constraint 1\n1,2,3,4,\n", "column 'constraint 1', row 0 is empty"),
         ("d,D,cost,loss,constraint 1\n1,2,3,4,True\n1,2,,,\n", "True or False"),
+        ("d,D,cost,loss,constraint\n1,2,3,4,ok\n", "column 'constraint', row 0 holds 'ok'"),
+        ("d,D,cost,loss,failure\n1,2,3,4,0\n2,1,4,3,0.02\n", "column 'failure', row 1 holds 0.02.*rename"),
+        ("d,D,cost,loss,Failure (h)\n1,2,3,4,1\n", r"column 'Failure \(h\)', row 0 holds 1.*rename"),
         ("d,D,cost,loss,constraint 2\n1,2,3,4,0\n", "needs one column 'constraint 1'"),
         ("d,D,cost,loss,loss\n1,2,3,4,5\n", "two columns 'loss'"),
         ("d,D,cost (USD),loss\n1,2,3,4\n", r"needs one column 'cost \(EUR\)'"),

@@ -12,7 +12,7 @@ from ..._labels import keys_of
 from ..._text import counted
 from ...indicators import front_rows
 from ...result import Result
-from .table import Cells
+from .table import TableReader
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -39,18 +39,30 @@ def pareto_front(
 ) -> Result:
     """The feasible rows of a table that no other row dominates, or the pooled front of several results.
 
-    maximize: for a table, the columns that are objectives, as in {"price": False, "range": True}.
-    tolerance: how far from 0 a table's columns "equality 1", "equality 2", ... may be in a feasible row.
+    points: a pandas DataFrame with a row for each point, or Results of one problem, such as a study's column `result`.
+    maximize: for a table, the columns that are objectives, each with True to maximise it or False to minimise it.
+    tolerance: a row is feasible if its columns "equality 1", "equality 2", ... are within this of 0, its columns
+        "constraint 1", "constraint 2", ... are at most 0, and its column "failure" is empty. All these are optional.
+
+    >>> import pandas as pd
+    >>> cars = pd.DataFrame({"price": [20, 25, 60], "range": [300, 280, 500]})
+    >>> pareto_front(cars, maximize={"price": False, "range": True})
+    Pareto front of 3 rows: 2 points, price 20 to 60, range 300 to 500
     """
     if hasattr(points, "columns"):
         return _of_table(points, maximize, number("tolerance", tolerance))
     results: list[Any] = list(points) if np.iterable(points) and not isinstance(points, str) else [points]
-    for result in results or [points]:
-        if not isinstance(result, Result):
-            raise ValueError(f"pareto_front takes a pandas DataFrame or a list of Results, and got {result!r:.80}")
+    finished = [result for result in results if result is not None]  # a study has None for a run that failed
+    if points is None or not results or not all(isinstance(result, Result) for result in finished):
+        raise ValueError(f"pareto_front takes a pandas DataFrame or a list of Results, and got {points!r:.80}")
     if maximize is not None:
         raise ValueError("maximize is for a table; Results know their own directions")
-    return _pooled(results)
+    if not finished:
+        raise ValueError("pareto_front has no Result to pool, as every run failed; see the study's column 'error'")
+    if failed := len(results) - len(finished):
+        message = f"pareto_front left out {counted(failed, 'run')} that failed, and pooled the other {len(finished)}"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    return _pooled(finished)
 
 
 def _of_table(table: Any, maximize: Any, tolerance: float) -> TableFront:
@@ -59,7 +71,7 @@ def _of_table(table: Any, maximize: Any, tolerance: float) -> TableFront:
         example = "{'price': False, 'range': True}"
         raise ValueError(f"maximize must name two columns or more, as in {example}, got {maximize!r}")
     maximize, names = senses([maximize[name] for name in names], len(names)), tuple(map(str, names))
-    cells = Cells("the table", table, names)
+    cells = TableReader("the table", table, names)
     f, complete = cells.answer.objectives, cells.answer.usable
     if missing := int((~complete & (cells.reasons == "")).sum()):
         message = f"pareto_front left out {counted(missing, 'row')} with a missing or infinite value"

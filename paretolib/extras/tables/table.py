@@ -1,6 +1,7 @@
 """Read a user's table: a pandas DataFrame with a row for each point, whose columns are found by name."""
 
 import re
+import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -8,13 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import Array
-from ..._labels import Names, listed, places_of, plain, tidy
+from ..._labels import Names, listed, numbered, places_of, plain, tidy
 from ...problem import Problem
 from ...problem.answers import NOT_FINITE, Answer
 from ...problem.simulation import Part
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    from pandas import DataFrame, Series
+
+LIKE_A_CONSTRAINT = re.compile(r"(?i:cons?traint|(?<![a-z])((in)?equalit|constr(ains?)?(?![a-z])))|Equalit|Inequalit")
+NO_FAILURE = r"(false|no|0([.,]0*)?)?"  # as text, which is how these come back from a file that also holds reasons
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +42,7 @@ def read_table(name: str, table: "DataFrame", problem: Problem) -> Rows:
         table = table.reindex(columns=problem.variable_names)
     if None not in places_of(tuple(table.columns), problem.variable_names) and len(table.columns) == len(problem.lower):
         table = table.reindex(columns=[*table.columns, *problem.names])  # nothing has been measured yet
-    cells = Cells(name, table, problem.names, problem.variable_names)
+    cells = TableReader(name, table, problem.names, problem.variable_names)
     x, answer, reasons = cells.numbers(cells.variables), cells.answer, cells.reasons
     failed = reasons != ""
     run = failed | ~np.isnan(answer.objectives).all(axis=1)
@@ -62,7 +66,7 @@ def _check_columns(name: str, kind: str, function: Any, width: int) -> None:
         raise ValueError(f"{name} needs the problem's {kind} values, in columns '{kind} 1', '{kind} 2' and so on")
 
 
-class Cells:
+class TableReader:
     """A table's cells as numbers, with errors that name a cell's column and row. Columns are held by position.
 
     `answer` has the `measured` columns, with NaN for an empty cell. `reasons` is "" for each row that has not failed.
@@ -71,20 +75,23 @@ class Cells:
     def __init__(self, name: str, table: "DataFrame", objectives: Names, variables: Names = ()) -> None:
         self.name, self.table = name, table
         own = self._find((*variables, *objectives))
-        without_units = [re.sub(r"[(\[].*", "", str(key)) for key in table.columns]
-        others = [plain(heading) for column, heading in enumerate(without_units) if column not in own]
-        self.reasons = np.full(len(table), "", dtype=object)
-        if "failure" in others:
-            notes = table.iloc[:, self._find(("failure",))[0]].astype(object)
-            self.reasons[:] = [str(note).strip() if note else "" for note in notes.where(notes.notna(), "")]
         self.variables, goals = own[: len(variables)], own[len(variables) :]
+        others = {column: tidy(str(key)) for column, key in enumerate(table.columns) if column not in own}
+        self.reasons = self._reasons(others, goals)
         constraints, equalities = self._numbered("constraint", others), self._numbered("equality", others)
         self.measured = goals + constraints + equalities
+        for column, heading in others.items():
+            if column not in self.measured and LIKE_A_CONSTRAINT.search(heading) and (self._text(column) != "").any():
+                raise ValueError(
+                    f"{name}: column {heading!r} looks like a constraint or an equality. Head those 'constraint 1', "
+                    "'constraint 2', ..., or 'equality 1', ...; if it is neither, rename it or drop it"
+                )
+        for column in constraints + equalities:
+            cells = table.iloc[:, column]
+            if cells.dtype.kind not in "fiu" and any(isinstance(cell, bool | np.bool_) for cell in cells):
+                raise ValueError(f"{name}: {table.columns[column]!r} holds True or False, where a number belongs")
         self.answer = Answer(self.numbers(goals), self.numbers(constraints), self.numbers(equalities))
         self.answer.objectives[self.reasons != ""] = np.nan
-        for column in constraints + equalities:
-            if table.iloc[:, column].dropna().infer_objects().dtype.kind == "b":
-                raise ValueError(f"{name}: {table.columns[column]!r} holds True or False, where a number belongs")
 
     def numbers(self, columns: list[int]) -> Array:
         """The cells of `columns`, with NaN for the empty ones. Text is refused, except in a row that has failed."""
@@ -108,9 +115,32 @@ class Cells:
             found = "is empty" if cell.isna().all() else f"holds {cell.tolist()[0]!r}"
             raise ValueError(f"{self.name}: column {cell.name!r}, row {cell.index.tolist()[0]!r} {found}; {remedy}")
 
-    def _numbered(self, kind: str, words: list[str]) -> list[int]:
-        count = sum(bool(re.fullmatch(rf"{kind}\d+", word)) for word in words)
-        return self._find(tuple(f"{kind} {i + 1}" for i in range(count)))
+    def _text(self, column: int) -> "Series":
+        return self.table.iloc[:, column].astype("string").fillna("").str.strip()
+
+    def _reasons(self, headings: dict[int, str], objectives: list[int]) -> NDArray[np.object_]:
+        """Why each row failed. A number beside a row's objectives may be a measurement, such as a time to failure."""
+        reasons = np.full(len(self.table), "", dtype=object)
+        for column, heading in headings.items():
+            if _word(heading) != "failure" or "%" in heading:  # a rate of failure is carried along
+                continue
+            notes, has_values = self._text(column), self.table.iloc[:, objectives].notna().all(axis=1).to_numpy()
+            failed = ~notes.str.fullmatch(NO_FAILURE, case=False).to_numpy(dtype=bool)
+            is_flag = notes.isin(["1", "1.0"]) & (plain(heading) == "failure")
+            is_number = (notes.str.fullmatch(r"[-+.,]?\d[-+.,\deE %]*") & ~is_flag).to_numpy(dtype=bool)
+            remedy = "write in words why a point failed, or rename the column if it holds measurements"
+            self.refuse([column], (failed & has_values & is_number)[:, None], remedy)
+            if has_values.any() and failed[has_values].all():
+                message = f"{self.name}: column {heading!r} marks every row that has values as failed"
+                warnings.warn(f"{message}; leave it empty where a point worked", RuntimeWarning, stacklevel=1)
+            reasons[failed] = notes[failed]
+        return reasons
+
+    def _numbered(self, kind: str, headings: dict[int, str]) -> list[int]:
+        """The columns "constraint 1", "constraint 2" and so on; failing those, each that is headed "constraint"."""
+        words = {column: _word(heading) for column, heading in headings.items()}
+        count = sum(bool(re.fullmatch(rf"{kind}\d+", word)) for word in words.values())
+        return self._find(numbered(f"{kind} ", count)) or [column for column, word in words.items() if word == kind]
 
     def _find(self, names: Names) -> list[int]:
         headings = tuple(tidy(str(key)) for key in self.table.columns)
@@ -124,6 +154,11 @@ class Cells:
             if twin in headings and twin not in names:
                 raise ValueError(f"{self.name} has two columns {name!r}; rename or drop one of them")
         return list(places)
+
+
+def _word(heading: str) -> str:
+    """Its letters and digits, without a unit, and without the ".1" that pandas adds to a repeated heading."""
+    return plain(re.sub(r"[(\[].*|\.\d+$", "", heading))
 
 
 def _number(cell: Any) -> float | None:
