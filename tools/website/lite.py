@@ -17,11 +17,12 @@ import nbformat
 from .. import ROOT
 from ..arguments import all_notebooks
 from ..files import write
-from . import SiteError, pyodide, wheels
+from . import SiteError, pyodide, wheels, withheld
 
 FOLDER = "lite"
+DRAFT = ".draft-"
 PAGES_ONLY = ("07", "08")  # they need hours of stored runs, and packages that have no build for a browser
-NATIVE_ONLY = "jupyter-only"  # the tag of a cell that would be untrue in a browser
+NATIVE_ONLY = "jupyter-only"  # the tag of a cell that would be untrue on the site
 PLAYGROUND = "10_playground.ipynb"
 BROWSER = Path(__file__).parent / "browser"
 KERNEL = "@jupyterlite/pyodide-kernel-extension"
@@ -36,8 +37,20 @@ SETTINGS = {
 }
 
 
-def notebooks() -> list[Path]:
-    return [path for path in all_notebooks() if path.name[:2] not in PAGES_ONLY]
+def notebooks(*, solutions: bool = True) -> list[Path]:
+    """Those that run in a browser."""
+    left_out = withheld.files(solutions=solutions)
+    return [path for path in all_notebooks() if path.name[:2] not in PAGES_ONLY and path not in left_out]
+
+
+def read(path: Path, *, solutions: bool = True) -> Any:
+    """A notebook as the site has it, both on its page and in the browser's Jupyter."""
+    notebook = nbformat.read(path, as_version=4)
+    notebook.cells = [cell for cell in notebook.cells if NATIVE_ONLY not in cell.metadata.get("tags", [])]
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown" and not solutions:
+            cell.source = withheld.unlinked(cell.source)
+    return notebook
 
 
 def address(notebook: Path) -> str:
@@ -51,7 +64,7 @@ def own_pyodide(site: Path) -> Path | None:
     return folder if (folder / pyodide.LOCK).exists() else None
 
 
-def build(site: Path, distribution: Path | None) -> None:
+def build(site: Path, distribution: Path | None, *, solutions: bool = True) -> None:
     """Replace the site's lite/, once the new one is complete. With no distribution, it loads the official Pyodide."""
     target = site / FOLDER
     if target.exists() and not (target / "paretolib.js").exists():
@@ -61,35 +74,36 @@ def build(site: Path, distribution: Path | None) -> None:
     ours = {f"wheels/{hashlib.sha256(data).hexdigest()[:12]}/{name}": data for name, data in wheels.build().items()}
     python = f"./pyodide/{pyodide.LOADER}" if carried else pyodide.OFFICIAL
     site.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=site, prefix=".draft-") as folder:
+    for draft in site.glob(f"{DRAFT}*/files/notebooks"):  # a build that was killed left it, with its solutions
+        shutil.rmtree(draft.parent.parent)
+    with tempfile.TemporaryDirectory(dir=site, prefix=DRAFT) as folder:
         work, built = Path(folder), Path(folder, FOLDER)
-        for name, data in contents().items():
+        for name, data in contents(solutions=solutions).items():
             write(work / "files" / name, data)
         write(work / "overrides.json", json.dumps(SETTINGS).encode())
         write(work / "jupyter-lite.json", json.dumps(_configuration(list(ours), python)).encode())
         _jupyterlite(work)
-        for name, data in (carried | ours | _pages(built, python)).items():
+        for name, data in (carried | ours | _pages(built, python, solutions)).items():
             write(built / name, data)
         if target.exists():
             shutil.rmtree(target)
         built.rename(target)
 
 
-def contents() -> dict[str, bytes]:
+def contents(*, solutions: bool = True) -> dict[str, bytes]:
     """What a student finds in the file browser, laid out as in a checkout."""
     files = {f"examples/{path.name}": path.read_bytes() for path in ROOT.glob("examples/*.*")}
-    for path in notebooks():
-        text = nbformat.writes(for_browser(path))
+    for path in notebooks(solutions=solutions):
+        text = nbformat.writes(for_browser(path, solutions=solutions))
         files[f"notebooks/{path.name}"] = text.encode()
         files |= {name: (ROOT / name).read_bytes() for name in re.findall(r"!\[[^]]*]\(\.\./([^)]+)\)", text)}
     return files
 
 
-def for_browser(path: Path) -> Any:
+def for_browser(path: Path, *, solutions: bool = True) -> Any:
     """The notebook without outputs, so that all that a student sees was computed on their own machine."""
-    notebook = nbformat.read(path, as_version=4)
+    notebook = read(path, solutions=solutions)
     notebook.metadata.kernelspec = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
-    notebook.cells = [cell for cell in notebook.cells if NATIVE_ONLY not in cell.metadata.get("tags", [])]
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
@@ -129,9 +143,9 @@ def _jupyterlite(work: Path) -> None:
         raise SiteError(f"JupyterLite could not build the notebooks:\n{run.stdout.decode(errors='replace')[-3000:]}")
 
 
-def _pages(built: Path, python: str) -> dict[str, bytes]:
+def _pages(built: Path, python: str, solutions: bool) -> dict[str, bytes]:
     """JupyterLite's page for one notebook with our script added, and a copy of it that becomes the playground."""
-    names = json.dumps([f"notebooks/{path.name}" for path in notebooks()])
+    names = json.dumps([f"notebooks/{path.name}" for path in notebooks(solutions=solutions)])
     script = f"<script defer src='../paretolib.js' data-live='{names}' data-python='{python}'></script>"
     ours = f"<link rel='stylesheet' href='../paretolib.css'>{script}"
     page = (built / "notebooks/index.html").read_text(encoding="utf-8").replace("</head>", f"{ours}</head>")

@@ -5,13 +5,12 @@ import re
 from pathlib import Path
 from urllib.parse import unquote
 
-import nbformat
 from pygments.formatters import HtmlFormatter
 
 from .. import FIGURES, ROOT, gallery
 from ..arguments import all_notebooks
 from ..files import write_all
-from . import front, lite, markup
+from . import front, lite, markup, withheld
 
 FRONT = ROOT / "index.md"  # no such file: the place that the front page takes among the others
 README = ROOT / "README.md"
@@ -26,11 +25,15 @@ STYLE = HtmlFormatter().get_style_defs(".highlight") + Path(__file__).with_name(
 FORWARDS = {"gallery.html": "figures/README.html", "playground.html": f"{lite.FOLDER}/playground/index.html"}
 
 
-def export(folder: Path) -> Path:
-    """Write the pages with the checkout's own layout, so that relative links keep working. Returns the first page."""
-    listed = [*all_notebooks(), *sorted(ROOT.glob("docs/*.md"))]
-    bodies, files = _gather([README, GALLERY, *listed, *FIGURES.rglob("*.*"), *ROOT.glob("examples/*.*")])
-    bodies[FRONT] = front.body()
+def export(folder: Path, *, solutions: bool = True) -> Path:
+    """Write the pages with the checkout's own layout, so that relative links keep working. Returns the first page.
+
+    Without `solutions`, the withheld pages are left out, and removed if an earlier build wrote them.
+    """
+    left_out = withheld.files(solutions=solutions)
+    listed = [path for path in (*all_notebooks(), *sorted(ROOT.glob("docs/*.md"))) if path not in left_out]
+    bodies, files = _gather([README, GALLERY, *listed, *FIGURES.rglob("*.*"), *ROOT.glob("examples/*.*")], solutions)
+    bodies[FRONT] = front.body(solutions=solutions)
     menu = {path: _title(path, bodies[path]) for path in listed}
     site = {folder / path.relative_to(ROOT): path.read_bytes() for path in files}
     site |= {folder / _name(path): _page(path, body, menu).encode() for path, body in bodies.items()}
@@ -38,10 +41,12 @@ def export(folder: Path) -> Path:
         forward = f'{HEAD}<meta http-equiv="refresh" content="0; url={to}"><a href="{to}">Opening the page.</a>\n'
         site[folder / name] = forward.encode()
     write_all(site)
+    for path in left_out:
+        (folder / _name(path)).unlink(missing_ok=True)
     return folder / _name(FRONT)
 
 
-def _gather(paths: list[Path]) -> tuple[dict[Path, str], set[Path]]:
+def _gather(paths: list[Path], solutions: bool) -> tuple[dict[Path, str], set[Path]]:
     """These files and all that they link to: the HTML of those that become pages, and the rest."""
     bodies: dict[Path, str] = {}
     files: set[Path] = set()
@@ -50,20 +55,20 @@ def _gather(paths: list[Path]) -> tuple[dict[Path, str], set[Path]]:
         if path in bodies or not (path.is_file() and path.is_relative_to(ROOT)):
             continue
         if path.suffix in (".md", ".ipynb", ".py"):
-            bodies[path] = _body(path)
+            bodies[path] = _body(path, solutions)
             paths += [path.parent / unquote(link) for link in LOCAL_LINK.findall(bodies[path])]
         else:
             files.add(path)
     return bodies, files
 
 
-def _body(path: Path) -> str:
+def _body(path: Path, solutions: bool) -> str:
     text = gallery.page(FIGURES) if path == GALLERY else path.read_text(encoding="utf-8")
     if path.suffix == ".py":
         return f"<h1>{path.relative_to(ROOT).as_posix()}</h1>\n{markup.code(text)}"
     if path.suffix == ".md":
-        return markup.markdown(text)
-    return "\n".join(map(markup.cell, nbformat.reads(text, as_version=4).cells))
+        return markup.markdown(text if solutions else withheld.unlinked(text))
+    return "\n".join(map(markup.cell, lite.read(path, solutions=solutions).cells))
 
 
 def _name(path: Path) -> str:
