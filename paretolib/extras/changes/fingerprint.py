@@ -9,7 +9,7 @@ from functools import cached_property
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from .sources import is_own
+from .modules import is_own
 
 
 def fingerprint(value: Any) -> str:

@@ -16,7 +16,7 @@ from typing import Any
 from ...problem import Problem
 from ...problem.simulation import PARTS, Part
 from .fingerprint import code_within, fingerprint, members
-from .sources import digest, is_installed, is_own, locate
+from .modules import digest, is_installed, is_own, locate
 
 MOST_ENTRIES = 30  # a longer list or dict is one ingredient
 

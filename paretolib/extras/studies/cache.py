@@ -25,7 +25,7 @@ from ...solvers.box import Box
 from ...solvers.source import Source
 from ..changes.fingerprint import fingerprint
 from ..changes.ingredients import ingredients
-from ..changes.sources import LIBRARY, Sources, digest, locate
+from ..changes.modules import LIBRARY, Sources, digest, locate
 
 RECORDS: dict[str, Any] = {record.__name__: record for record in (Result, Snapshot, Sweep)}
 RUN_FILE, DRAFT_FILE = re.compile(r"[0-9a-f]{32}\.npz"), re.compile(r"[0-9a-f]{32}\.\d+\.part")

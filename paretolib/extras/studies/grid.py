@@ -16,7 +16,7 @@ from ..._progress import progress_bar
 from ..._text import as_text
 from ...problem import Problem
 from ...result import Result
-from ..changes.sources import Sources, own_sources
+from ..changes.modules import Sources, own_sources
 from ..journal.notes import Notes
 from ..workers.calls import Lost
 from ..workers.pool import Pool, same_folder

@@ -10,7 +10,7 @@ from contextlib import suppress
 from importlib import invalidate_caches
 from typing import Any, NamedTuple
 
-from ..changes.sources import forget_own_modules
+from ..changes.modules import forget_own_modules
 from .overwrites import watching
 
 REMEDY = (
@@ -18,7 +18,7 @@ REMEDY = (
     "import them. With workers=1 and no timeout, nothing has to be sent."
 )
 
-held = threading.local()  # on a worker: the job that it serves, and its own copy of that job's function
+loaded = threading.local()  # on a worker: the job that it serves, and its own copy of that job's function
 _jobs_seen: set[str] = set()
 _loading = threading.Lock()
 
@@ -59,16 +59,16 @@ def pack(thing: Any) -> bytes:
 def serve(job: Job, item: bytes, fetch: Callable[[], bytes], begin: Callable[[], object] = lambda: None) -> bytes:
     """Call the job's function on `item`, and give the packed `Reply`. Only the first call fetches the function."""
     try:
-        if first := getattr(held, "job", None) != job:
+        if first := getattr(loaded, "job", None) != job:
             _prepare(job)
-            held.function, held.job = pickle.loads(fetch()), job
+            loaded.function, loaded.job = pickle.loads(fetch()), job
         argument = pickle.loads(item)
     except (Exception, SystemExit) as error:
         return _raised(pickle.UnpicklingError(f"a worker cannot load the function: {error!r}. {REMEDY}"))
     begin()
     try:
         with watching(first) as overwritten:
-            answer = held.function(argument)
+            answer = loaded.function(argument)
         return pack(Reply(answer, "", overwritten, (*this_process(), threading.get_ident())))
     except BaseException as error:
         return _raised(error)

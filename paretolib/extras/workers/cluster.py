@@ -24,14 +24,14 @@ class Cluster:
     def __init__(self, job: Job, function: bytes, count: int | None, backend: Any) -> None:
         self.job, self.count, self.client, self.options = job, count, backend.client, backend.submit_kwargs
         self.running: dict[Any, tuple[int, bytes]] = {}
-        self.suspects: dict[int, bytes] = {}  # items that were on a worker when it died, to be tried once more, alone
+        self.retries: dict[int, bytes] = {}  # items that were on a worker when it died, to be tried once more, alone
         self.alone, self.last_sign_of_life = False, time.monotonic()
         self.client.datasets[job.name] = function  # each worker fetches it from the scheduler
         self.settings = dask.config.set(KEEP_RESTARTING if isinstance(self.client.cluster, LocalCluster) else {})
 
-    def room(self) -> int:
+    def free_slots(self) -> int:
         count = self.count or max(1, sum(self.client.nthreads().values()))
-        return 0 if self.suspects or self.alone else max(0, count - len(self.running))
+        return 0 if self.retries or self.alone else max(0, count - len(self.running))
 
     def submit(self, index: int, item: bytes) -> None:
         future = self.client.submit(_once, uuid.uuid4().hex, self.job, item, pure=False, **self.options)
@@ -40,7 +40,7 @@ class Cluster:
     def collect(self) -> Iterator[tuple[int, bytes | Lost]]:
         """The calls that end within a second."""
         if not self.running:
-            self.submit(*self.suspects.popitem())
+            self.submit(*self.retries.popitem())
             self.alone = True
         for future in self._ended():
             index, item = self.running.pop(future)
@@ -50,7 +50,7 @@ class Cluster:
             if reply or was_alone:
                 yield index, reply or Lost("its worker process died")
             else:
-                self.suspects[index] = item
+                self.retries[index] = item
 
     def close(self) -> None:
         with self.settings:

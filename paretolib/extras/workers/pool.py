@@ -24,7 +24,7 @@ class Pool:
         self.function, self.workers, self.timeout = function, workers, timeout
         self.place, self.count, self.backend = _choose(workers, timeout)
         self.in_flight: dict[int, Any] = {}  # the items that have been handed out and not answered, by index
-        self._crew: Any = None  # `Processes` or a `Cluster`, from the first item on
+        self._executor: Any = None  # `Processes` or a `Cluster`, from the first item on
         self._files = SharedFiles(possible=self.count > 1 or self.place == "dask")
 
     @contextmanager
@@ -34,8 +34,8 @@ class Pool:
                 self._job = Job(uuid.uuid4().hex, this_process(), folder)
                 yield
         finally:
-            if self._crew:
-                self._crew.close()
+            if self._executor:
+                self._executor.close()
 
     def run(self, items: Iterable[Any]) -> Iterator[tuple[int, Any]]:
         assert not self.in_flight, "the answers to earlier items would be taken for these"
@@ -43,7 +43,7 @@ class Pool:
         if self.place == "here":
             answers: Iterable[tuple[int, Any]] = ((index, self.function(item)) for index, item in waiting)
         else:
-            answers = self._on_joblib(waiting) if self.place == "joblib" else self._on_crew(waiting)
+            answers = self._on_joblib(waiting) if self.place == "joblib" else self._on_executor(waiting)
         for index, answer in answers:
             del self.in_flight[index]
             yield index, answer
@@ -53,17 +53,17 @@ class Pool:
             self.in_flight[index] = item
             yield index, item
 
-    def _on_crew(self, waiting: Iterator[tuple[int, Any]]) -> Iterator[tuple[int, Any]]:
-        crew = self._crew = self._crew or self._hire()
+    def _on_executor(self, waiting: Iterator[tuple[int, Any]]) -> Iterator[tuple[int, Any]]:
+        executor = self._executor = self._executor or self._new_executor()
         while True:
-            for index, item in islice(waiting, crew.room()):
-                crew.submit(index, pack(item))
+            for index, item in islice(waiting, executor.free_slots()):
+                executor.submit(index, pack(item))
             if not self.in_flight:
                 return
-            for index, reply in crew.collect():
+            for index, reply in executor.collect():
                 yield index, self._read(index, reply) if isinstance(reply, bytes) else reply
 
-    def _hire(self) -> Any:
+    def _new_executor(self) -> Any:
         if self.place == "dask":
             from .cluster import Cluster
 

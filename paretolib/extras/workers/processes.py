@@ -14,9 +14,9 @@ from typing import Any
 import joblib
 from joblib.externals.loky.backend.process import LokyProcess  # unlike Python's, it does not run the script again
 
-from ..changes.sources import own_files
-from . import guard
-from .calls import REMEDY, Job, Lost, held, serve
+from ..changes.modules import own_files
+from . import watchdog
+from .calls import REMEDY, Job, Lost, loaded, serve
 
 SPARE_SECONDS = 300  # for which a worker waits for another run
 LEAVING_SECONDS = 10  # that a worker has to close its files, before it ends whatever still runs
@@ -36,7 +36,7 @@ class Worker:
         self.process = LokyProcess(target=_work, args=(other_end, parent, path), env=environment)
         self.process.start()
         other_end.close()
-        self.dismiss = util.Finalize(self, self.pipe.close, exitpriority=0)  # at the latest when Python exits
+        self.release = util.Finalize(self, self.pipe.close, exitpriority=0)  # at the latest when Python exits
         self.is_new, self.item = True, b""
         self.began: float | None = None
 
@@ -46,9 +46,9 @@ class Worker:
 
     def end(self) -> None:
         if self.process.is_alive():
-            guard.end(self.process.pid)
+            watchdog.end(self.process.pid)
         self.process.join()
-        self.dismiss()
+        self.release()
 
 
 class Processes:
@@ -61,11 +61,11 @@ class Processes:
         self.idle: list[Worker] = []
         self.busy: dict[int, Worker] = {}  # by the item's index
 
-    def room(self) -> int:
+    def free_slots(self) -> int:
         return self.count - len(self.busy)
 
     def submit(self, index: int, item: bytes) -> None:
-        worker = self.busy[index] = self.idle.pop() if self.idle else self._another()
+        worker = self.busy[index] = self.idle.pop() if self.idle else self._spare_or_new()
         worker.item, worker.began = item, None
         worker.send((self.job, item))
 
@@ -90,10 +90,10 @@ class Processes:
             worker.send(None)
         _spare.extend(self.idle)
 
-    def _another(self) -> Worker:
+    def _spare_or_new(self) -> Worker:
         with suppress(IndexError):  # no spare is left
             while (worker := _spare.pop()).setting != self.setting:
-                worker.dismiss()
+                worker.release()
             return worker
         return Worker(self.setting)
 
@@ -124,7 +124,7 @@ class Processes:
 
 
 def _work(pipe: Any, parent: int, path: list[str]) -> None:
-    """A worker's life: it serves jobs until it is dismissed, is not needed, or holds a module that may be edited."""
+    """A worker's life: it serves jobs until it is released, is not needed, or holds a module that may be edited."""
 
     def fetch() -> bytes:
         pipe.send(SEND_FUNCTION)
@@ -133,7 +133,7 @@ def _work(pipe: Any, parent: int, path: list[str]) -> None:
     if os.name == "posix":
         os.setsid()  # a process group of its own, which the programs that it starts inherit
         os.set_inheritable(pipe.fileno(), False)  # they must not hold the pipe open after its death
-    _guard = subprocess.Popen([sys.executable, "-P", guard.__file__, str(parent), str(os.getpid())])
+    _watchdog = subprocess.Popen([sys.executable, "-P", watchdog.__file__, str(parent), str(os.getpid())])
     sys.path, environment = path, dict(os.environ)
     with pipe, suppress(EOFError, OSError, KeyboardInterrupt):
         while pipe.poll(SPARE_SECONDS):
@@ -144,7 +144,7 @@ def _work(pipe: Any, parent: int, path: list[str]) -> None:
                 pipe.send(reply)
             if own_files():
                 break
-            vars(held).clear()
+            vars(loaded).clear()
             os.environ.clear()
             os.environ.update(environment)
     deadline = threading.Timer(LEAVING_SECONDS, os._exit, [0])

@@ -1,6 +1,6 @@
 """End a worker and every program that it started. As a script, do so once the worker or its parent is gone.
 
-The guard is a process of its own, because a thread would never get its turn while compiled code hangs in the worker.
+The watchdog is a process of its own, because a thread would never get its turn while compiled code hangs in the worker.
 """
 
 import os
@@ -14,15 +14,15 @@ import psutil
 
 def end(worker: int) -> None:
     """Descendants are found by their parents, and, except on Windows, orphans by their process groups."""
-    family = []
+    tree = []
     with suppress(psutil.Error):
         process = psutil.Process(worker)
-        family = [process, *sorted(process.children(recursive=True), key=psutil.Process.create_time, reverse=True)]
-    for member in family:  # the youngest child first, so that the guard's turn comes last
+        tree = [process, *sorted(process.children(recursive=True), key=psutil.Process.create_time, reverse=True)]
+    for member in tree:  # the youngest child first, so that the watchdog's turn comes last
         with suppress(psutil.Error, OSError):
             if member.pid != os.getpid():
                 member.kill()
-    for leader in [*(member.pid for member in family[1:]), worker] if os.name == "posix" else []:
+    for leader in [*(member.pid for member in tree[1:]), worker] if os.name == "posix" else []:
         with suppress(OSError):
             os.killpg(leader, signal.SIGKILL)
 
