@@ -127,6 +127,13 @@ def test_the_expected_gain_is_the_mean_hypervolume_added(count):
     assert max(added) > 0
 
 
+def test_the_staircase_is_what_cutting_boxes_gives():
+    first = np.linspace(1, 0.1, 30)
+    front = np.column_stack([first, 1.1 - first**2])
+    for quick, general in zip(improvement.staircase(front), improvement.boxes(front, rng=None), strict=True):
+        assert np.array_equal(quick, general)
+
+
 def test_the_surrogate_beats_the_later_stages_at_a_small_budget(monkeypatch):
     def beam(x):
         return x.prod() + x[2], (1 / x[0] / x[1] ** 3 + 1 / x[2] / x[3] ** 2)

@@ -19,15 +19,8 @@ class Undominated:
     def __init__(self, front: Array, reference: Array, unit: Array, rng: np.random.Generator) -> None:
         self.reference, self.unit = reference[:, None, None], unit[:, None, None]
         front = (front - reference) / unit
-        lower, upper, self.weights = np.zeros((1, len(unit))), np.full((1, len(unit)), FARTHEST), np.ones(1)
-        for point in front[np.argsort(-front[:, 0], kind="stable")]:
-            lower, upper, parents = cut(lower, upper, point)
-            self.weights = self.weights[parents]
-            if len(lower) > 1.5 * MOST_BOXES:  # keep each by a chance that grows with its volume near the front
-                volumes = self.weights * (np.minimum(upper, 1.1 * front.max(axis=0)) - lower).prod(axis=1)
-                chances = np.minimum(MOST_BOXES * volumes / volumes.sum(), 1.0)
-                kept = rng.random(len(lower)) < chances
-                lower, upper, self.weights = lower[kept], upper[kept], self.weights[kept] / chances[kept]
+        front = front[np.argsort(-front[:, 0], kind="stable")]
+        lower, upper, self.weights = staircase(front) if len(unit) == 2 else boxes(front, rng)
         # Many boxes share an edge. For each objective: the distinct edges, and which two of them bound each box.
         self.sides = [np.unique(ends, return_inverse=True) for ends in np.vstack([lower, upper]).T]
 
@@ -40,15 +33,37 @@ class Undominated:
         return np.maximum(self.weights @ volumes, 0.0)
 
 
+def staircase(front: Array) -> tuple[Array, Array, Array]:
+    """What `boxes` gives for two objectives, many times faster: one box stands on each step of the front."""
+    first, second = front.clip(0.0, FARTHEST).T
+    lower = np.column_stack([np.append(first, 0.0), np.append(0.0, second)])
+    upper = np.column_stack([np.append(FARTHEST, first), np.full(len(lower), FARTHEST)])
+    return lower, upper, np.ones(len(lower))
+
+
+def boxes(front: Array, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+    """The boxes' lower and upper corners, and their weights, for a front that is sorted by falling first objective."""
+    lower, upper, weights = np.zeros_like(front[:1]), np.full_like(front[:1], FARTHEST), np.ones(1)
+    for point in front:
+        lower, upper, parents = cut(lower, upper, point)
+        weights = weights[parents]
+        if len(lower) > 1.5 * MOST_BOXES:  # keep each by a chance that grows with its volume near the front
+            volumes = weights * (np.minimum(upper, 1.1 * front.max(axis=0)) - lower).prod(axis=1)
+            chances = np.minimum(MOST_BOXES * volumes / volumes.sum(), 1.0)
+            kept = rng.random(len(lower)) < chances
+            lower, upper, weights = lower[kept], upper[kept], weights[kept] / chances[kept]
+    return lower, upper, weights
+
+
 def cut(lower: Array, upper: Array, point: Array) -> tuple[Array, Array, NDArray[np.intp]]:
     """The corners of the boxes that are left without what `point` dominates, and the row that each box came from."""
     overlaps = np.all(lower < point, axis=1)
     # Piece j of a box lies above the point in objective j, and below it in all earlier objectives.
     rows, j = np.nonzero(overlaps[:, None] & (point < upper))
-    objective, whole = np.arange(len(point)), np.flatnonzero(~overlaps)
+    objective, uncut = np.arange(len(point)), np.flatnonzero(~overlaps)
     pieces_lower = np.where(objective == j[:, None], point, lower[rows])
     pieces_upper = np.where(objective < j[:, None], np.minimum(upper[rows], point), upper[rows])
-    return np.vstack([lower[whole], pieces_lower]), np.vstack([upper[whole], pieces_upper]), np.append(whole, rows)
+    return np.vstack([lower[uncut], pieces_lower]), np.vstack([upper[uncut], pieces_upper]), np.append(uncut, rows)
 
 
 def capped_means(values: Array, caps: Array) -> Array:
