@@ -72,12 +72,16 @@ def text_keys(*values: Any) -> Names:
     return next((keys for keys in map(keys_of, values) if keys and all(isinstance(key, str) for key in keys)), ())
 
 
-def by_name(name: str, value: Any, names: Names) -> Any:
-    """`value` with its last axis in the order of `names`, if it has labels. Entries under other labels are left out."""
+def by_name(name: str, value: Any, names: Names, stated: Names = ()) -> Any:
+    """`value` with its last axis in the order of `names`, if it has labels. Entries under other labels are left out.
+
+    Default names, such as x1 and x2, match no label, so the value is then taken in its own order. That order must agree
+    with `stated`: the labels of an earlier value, such as a Series of bounds.
+    """
     keys = keys_of(value)
     if keys is None:
         has_labelled_rows = type(value) in (list, tuple) and value and keys_of(value[0])
-        return [by_name(name, row, names) for row in value] if has_labelled_rows else value
+        return [by_name(name, row, names, stated) for row in value] if has_labelled_rows else value
     places = places_of(keys, names)
     if None in places:
         if isinstance(value, Mapping) or _contradict(keys, names):  # a dict has no order to trust
@@ -85,7 +89,8 @@ def by_name(name: str, value: Any, names: Names) -> Any:
                 f"{name}: found no single entry for {names[places.index(None)]!r} among the labels {listed(keys)}; "
                 f"the problem's names are {listed(names)}"
             )
-        _check_order(name, keys, getattr(names, "labels", names))
+        stated = stated or getattr(names, "labels", ())
+        _check_order(name, keys, stated if _are_defaults(names) and len(stated) == len(names) else names)
         return value
     if places == tuple(range(len(keys))) and hasattr(value, "iloc"):
         return value  # taking it apart is slow
@@ -99,10 +104,14 @@ def _check_order(name: str, keys: tuple[Any, ...], names: Names) -> None:
             f"{name} has the labels {listed(keys)}, but the problem was stated with {listed(names)}; keep to one "
             "order, or give the names (names, variable_names or user_names) to have labels matched"
         )
-    are_defaults = re.fullmatch(r"(f|x|user )1( \(W\))?", names[0])
-    if not are_defaults and places_of(keys, names).count(None) > 1 and any(isinstance(key, str) for key in keys):
+    has_text = any(isinstance(key, str) for key in keys)
+    if has_text and not _are_defaults(names) and places_of(keys, names).count(None) > 1:
         message = f"{name}: the labels {listed(keys)} are not the names {listed(names)}, so they are taken in order"
         warnings.warn(message, RuntimeWarning, stacklevel=1)
+
+
+def _are_defaults(names: Names) -> bool:
+    return bool(re.fullmatch(r"(f|x|user )1( \(W\))?", names[0]))
 
 
 @lru_cache(maxsize=64)

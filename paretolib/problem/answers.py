@@ -91,10 +91,10 @@ def _widened(answer: Answer, widths: Widths) -> Answer:
     return Answer(np.full_like(answer.objectives, np.nan), g, h)  # only a failed answer has other widths
 
 
-def read_objectives(value: Any, rows: tuple[int, ...], names: Names) -> Array:
+def read_objectives(value: Any, rows: tuple[int, ...], names: Names, stated: Names) -> Array:
     """A copy as floats, of shape (*rows, number of names)."""
     if type(value) is not np.ndarray:
-        value = unmasked(by_name("objectives", value, names))
+        value = unmasked(by_name("objectives", value, names, stated))
     array = _floats("objectives", value, rows, len(names))
     if array.shape == (*rows, len(names)):
         return array

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from .._checks import Array, Sense, finite, number, senses
 from .._labels import Names, by_name, labels, positions, text_keys
-from . import pymoo
 from .answers import FLOAT, REAL, Answer, agreed, failed, read_constraints, read_objectives, stack
 from .simulation import PARTS, Part, Simulation
 
@@ -32,11 +31,16 @@ class Problem:
     maximize: True, False, or one of them for each objective.
     constraints: x -> one number or several, each at most 0 where x is feasible.
     equalities: x -> one number or several, each within `tolerance` of 0 where x is feasible.
+        For points that are run by hand, these two are the rules known in advance, which every suggestion keeps.
     log: the variables, by index or by name, that are searched evenly in their logarithm.
-    integer: the variables that take whole values only.
+    integer: the variables, likewise, that take whole values only.
     vectorized: the functions take m points as (m, n), and return a row for each.
     names, variable_names: labels for plots and tables. There are two objectives unless `names` or `maximize` has more.
     scales: what the paper's solvers divide each objective by before adding them; by default they measure it.
+    _stated: not for you to set. It hands the order of a Series' labels on through `dataclasses.replace`.
+
+    >>> Problem(lambda x: (x[0] * x[1], x[0] + x[1]), [1, 1], [9, 9], maximize=(True, False), names=("area", "fence"))
+    Problem: maximise area and minimise fence; n = 2, bounds only
     """
 
     objectives: Any  # a Function, or None if the points are run by hand
@@ -52,6 +56,7 @@ class Problem:
     tolerance: float = 1e-6
     log: tuple[int, ...] = ()
     integer: tuple[int, ...] = ()
+    _stated: tuple[Names, Names] = ((), ())  # for `by_name`: the labels of `maximize` or `scales`, and of the bounds
 
     def __init__(
         self,
@@ -69,23 +74,20 @@ class Problem:
         names: Sequence[str] | None = None,
         variable_names: Sequence[str] | None = None,
         scales: ArrayLike | Mapping[str, float] | None = None,
+        _stated: tuple[Names, Names] = ((), ()),
     ) -> None:
         for name, function in zip(PARTS, (objectives, constraints, equalities), strict=True):
             if function is not None and not callable(function):
                 raise ValueError(f"{name} must be one function that returns all their values, got {function!r}")
-            if function is not None and objectives is None:
-                raise ValueError(
-                    f"{name} must be None for a problem with no function: their values go into its table, in columns "
-                    "'constraint 1', 'equality 1' and so on"
-                )
         if number("tolerance", tolerance) < 0:
             raise ValueError(f"tolerance must be at least 0, got {tolerance!r}")
+        stated = (text_keys(maximize, scales) or _stated[0], text_keys(lower, upper) or _stated[1])
         names, maximize = _goals(names, maximize, scales)
         if scales is not None:
-            scales = finite("scales", by_name("scales", scales, names))
+            scales = finite("scales", by_name("scales", scales, names, stated[0]))
             if scales.shape != (len(names),) or (scales <= 0).any():
                 raise ValueError(f"scales must be {len(names)} numbers above 0, got {scales.tolist()}")
-        variable_names, lower, upper = _box(variable_names, lower, upper)
+        variable_names, lower, upper = _box(variable_names, lower, upper, _stated[1])
         if len({*names, *variable_names}) < len(names) + len(lower):
             raise ValueError("names and variable_names label the columns of one table, so they must all differ")
         vars(self).update(
@@ -102,6 +104,7 @@ class Problem:
             names=names,
             variable_names=variable_names,
             scales=scales,
+            _stated=stated,
         )
         for i in self.log:
             if lower[i] <= 0:
@@ -113,9 +116,9 @@ class Problem:
     def __repr__(self) -> str:
         goals = [f"{'maximise' if up else 'minimise'} {n}" for up, n in zip(self.maximize, self.names, strict=True)]
         kinds = ", ".join(f"{len(getattr(self, kind))} {kind}" for kind in ("integer", "log") if getattr(self, kind))
-        limits = " and ".join(name for name in PARTS[1:] if getattr(self, name) is not None)
+        parts = [name for name in PARTS[1:] if getattr(self, name)] + ["no function"] * (self.objectives is None)
         variables = f"n = {len(self.lower)} ({kinds})" if kinds else f"n = {len(self.lower)}"
-        rest = f"with {limits}" if limits else "with no function" if self.objectives is None else "bounds only"
+        rest = f"with {' and '.join(parts)}" if parts else "bounds only"
         return f"Problem: {', '.join(goals[:-1])} and {goals[-1]}; {variables}, {rest}"
 
     @classmethod
@@ -123,6 +126,9 @@ class Problem:
         """For simulate(x) -> (objectives, constraints), called once for each point. The options are `Problem`'s.
 
         (None, constraints) is a point that failed, but whose constraint values a solver can still learn from.
+
+        >>> Problem.from_simulation(lambda x: ((x[0], 1 / x[0]), [x[0] - 2]), lower=[1], upper=[5], maximize=False)
+        Problem: minimise f1 and minimise f2; n = 1, with constraints
         """
         if not callable(simulate):
             raise ValueError(f"simulate must be a function that returns (objectives, constraints), got {simulate!r}")
@@ -133,20 +139,30 @@ class Problem:
 
     @classmethod
     def from_pymoo(cls, problem: Any, **options: Any) -> "Problem":
-        """A pymoo problem with bounded real, integer or binary variables. The options are `Problem`'s."""
+        """A pymoo `problem` with bounded real, integer or binary variables. The options are `Problem`'s.
+
+        >>> from pymoo.problems import get_problem
+        >>> Problem.from_pymoo(get_problem("bnh"))
+        Problem: minimise f1 and minimise f2; n = 2, with constraints
+        """
+        from . import pymoo
+
         return cls(**(pymoo.arguments(problem) | options))
 
     def evaluate(self, x: ArrayLike) -> tuple[Array, Array]:
-        """The objectives and the constraints at m points (m, n): a row each, in the user's units and signs.
+        """The objectives and the constraints at the m points `x` (m, n): a row each, in the user's units and signs.
 
         Each equality h counts as two more constraints: all the h - tolerance come first, then the -h - tolerance.
+
+        >>> Problem(lambda x: (x[0], 1 / x[0]), 1, 5, maximize=False, constraints=lambda x: x - 3).evaluate([[2]])
+        (array([[2. , 0.5]]), array([[-1.]]))
         """
         require_function(self, "evaluate")
-        x = np.asarray(by_name("x", x, self.variable_names), dtype=float)
+        x = np.asarray(by_name("x", x, self.variable_names, self._stated[1]), dtype=float)
         if x.ndim != 2 or x.shape[1] != len(self.lower):
             raise ValueError(f"x: expected shape (m, {len(self.lower)}), received shape {x.shape}")
         answers = [ask(self, x)] if self.vectorized else [ask(self, point) for point in x]
-        answer = answers[0] if self.vectorized else _joined(answers or [failed((0,), len(self.names), "")])
+        answer = answers[0] if self.vectorized else joined(answers or [failed((0,), len(self.names), "")])
         constraints = answer.inequalities(self.tolerance)
         all_failed = all(each.failure for each in answers)
         if all_failed and (self.constraints or self.equalities) and not constraints.size:
@@ -154,7 +170,7 @@ class Problem:
         return answer.objectives, constraints
 
 
-def _joined(answers: list[Answer]) -> Answer:
+def joined(answers: list[Answer]) -> Answer:
     """Usable answers set the widths, since a failed one may hold a placeholder of any length."""
     seen = {answer.widths for answer in answers}
     usable_first = sorted(answers, key=lambda answer: not answer.usable) if len(seen) > 1 else []
@@ -175,11 +191,11 @@ def ask(problem: Problem, x: Array, catch: Catch = ()) -> Answer:
     g = h = NO_VALUES if x.ndim == 1 else np.empty((len(x), 0))
     simulated: dict[Simulation, Any] = {}
     try:
-        f = _values("objectives", problem.objectives, problem.names, x, catch, simulated)
+        f = _values("objectives", problem.objectives, problem, x, catch, simulated)
         if problem.constraints is not None:
-            g = _values("constraints", problem.constraints, None, x, catch, simulated)
+            g = _values("constraints", problem.constraints, problem, x, catch, simulated)
         if problem.equalities is not None:
-            h = _values("equalities", problem.equalities, None, x, catch, simulated)
+            h = _values("equalities", problem.equalities, problem, x, catch, simulated)
     except _Failure as failure:
         answer = failed(x.shape[:-1], len(problem.names), str(failure))
         return _with_simulated_constraints(answer, problem, x, simulated)
@@ -191,7 +207,7 @@ def _with_simulated_constraints(answer: Answer, problem: Problem, x: Array, simu
     part = problem.constraints
     if isinstance(part, Part) and part.simulation in simulated:
         with suppress(_Failure, ValueError):  # anything may stand in their place at a point that failed
-            g = _values("constraints", part, None, x, (), simulated)
+            g = _values("constraints", part, problem, x, (), simulated)
             h = answer.equalities if problem.equalities is None else np.full((*x.shape[:-1], 1), np.nan)
             return Answer(answer.objectives, g, h, answer.failure)
     return answer
@@ -201,7 +217,7 @@ class _Failure(Exception):
     """A function has no value at this point, so those after it are not called."""
 
 
-def _values(name: str, function: Any, names: Names | None, x: Array, catch: Catch, simulated: Any) -> Array:
+def _values(name: str, function: Any, problem: Problem, x: Array, catch: Catch, simulated: Any) -> Array:
     part = function if type(function) is Part else None
     try:
         value = part.simulation.once(x, simulated) if part else function(x.copy())  # it may write into x
@@ -211,6 +227,7 @@ def _values(name: str, function: Any, names: Names | None, x: Array, catch: Catc
         value = part.pick(value, x.shape[:-1])
         if part.simulation.ours:
             return value
+    names = problem.names if name == "objectives" else None
     if x.ndim == 1:  # a few plain numbers, or one constraint's, need no more checks
         are_floats = type(value) in SEQUENCES and REAL.issuperset(map(type, value))
         if are_floats and (not names or len(value) == len(names)):
@@ -219,7 +236,8 @@ def _values(name: str, function: Any, names: Names | None, x: Array, catch: Catc
             return np.array((value,), FLOAT)
     if value is None:
         raise _Failure(f"None from {name}")
-    return read_objectives(value, x.shape[:-1], names) if names else read_constraints(name, value, x.shape[:-1])
+    rows = x.shape[:-1]
+    return read_objectives(value, rows, names, problem._stated[0]) if names else read_constraints(name, value, rows)
 
 
 def from_joint(function: Function, lower: ArrayLike, upper: ArrayLike, **options: Any) -> Problem:
@@ -240,16 +258,15 @@ def _goals(names: Any, maximize: Any, scales: Any) -> tuple[Names, tuple[bool, .
     return names, senses(by_name("maximize", maximize, names), count)
 
 
-def _box(names: Any, lower: Any, upper: Any) -> tuple[Names, Array, Array]:
+def _box(names: Any, lower: Any, upper: Any, stated: Names) -> tuple[Names, Array, Array]:
     """The variables' names and bounds."""
     if names is None and isinstance(lower, Mapping):
         names = list(lower)
-    keys = text_keys(lower, upper)
-    if keys:
+    if keys := text_keys(lower, upper):
         order = labels("variable_names", names, "x", len(keys))
         if names is None and set(keys) != set(order):
             order = keys
-        lower, upper = by_name("lower", lower, order), by_name("upper", upper, order)
+        lower, upper = by_name("lower", lower, order, stated), by_name("upper", upper, order, stated)
     lower, upper = np.atleast_1d(finite("lower", lower), finite("upper", upper))
     if lower.ndim != 1 or lower.shape != upper.shape or not lower.size:
         raise ValueError(f"lower and upper need one bound for each variable, got shapes {lower.shape}, {upper.shape}")

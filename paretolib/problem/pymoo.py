@@ -48,16 +48,11 @@ def _kind(vtype: Any, name: str) -> type:
 
 def _values(problem: Any, kinds: list[type], x: Array) -> tuple[Array, ...]:
     if variables := getattr(problem, "vars", None):
-        points = np.array([_typed(variables, kinds, row) for row in x])
+        types = [np.float64 if kind is float else kind for kind in kinds]
+        points = np.array([{name: types[i](row[i]) for i, name in enumerate(variables)} for row in x])
     else:
         points = x.astype(kinds[0])
     counts = {"F": problem.n_obj, "G": problem.n_ieq_constr, "H": problem.n_eq_constr}
     wanted = [key for key, count in counts.items() if count]
     values = problem.evaluate(points, return_values_of=wanted, return_as_dictionary=True)
     return tuple(np.array(values[key], dtype=float) if key in wanted else np.empty((len(x), 0)) for key in counts)
-
-
-def _typed(names: Any, kinds: list[type], point: Array) -> dict[str, Any]:
-    return {
-        name: value if kind is float else kind(value) for name, kind, value in zip(names, kinds, point, strict=True)
-    }

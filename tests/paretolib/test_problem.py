@@ -145,8 +145,7 @@ def test_a_problem_with_no_function_points_to_suggest():
     assert repr(square(None)).endswith("with no function")
     with pytest.raises(ValueError, match="suggest"):
         square(None).evaluate(POINTS)
-    with pytest.raises(ValueError, match="'constraint 1'"):
-        square(None, constraints=sum)
+    assert repr(square(None, constraints=sum)).endswith("with constraints and no function")
 
 
 def test_a_skipped_simulation_keeps_its_constraint_values():
