@@ -1,10 +1,11 @@
 # conda env create -f environment.yml && conda activate paretolib && ./run_all.sh
-# A test keeps this list in step with pyproject.toml. It is checked for that only: the tests do not run conda.
+# A test keeps this list in step with pyproject.toml, and `./run_all.sh test conda` makes it and runs a notebook in it.
 name: paretolib
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
-  - python>=3.11,<3.14
+  - python=3.13 # one version, as Binder needs; the project supports 3.11 to 3.14
   - distributed
   - hatchling
   - hypothesis
@@ -22,7 +23,7 @@ dependencies:
   - papermill>=2.6
   - pytest>=9
   - pytest-timeout
-  - pytest-xdist
+  - pytest-xdist>=3.8
   - pyyaml
   - ruff
   - scipy>=1.16

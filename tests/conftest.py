@@ -12,7 +12,16 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")
 
+LONG = {"system", "browser"}
 REFERENCE = json.loads((Path(__file__).parent / "data" / "reference_values.json").read_text())
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """Put the files that take longest first, so that the two cores finish together."""
+    long = {item.path for item in items if item.path.suffix == ".ipynb" or LONG & {m.name for m in item.iter_markers()}}
+    slow = {item.path for item in items if item.get_closest_marker("slow")}
+    items.sort(key=lambda item: (item.path not in long, item.path not in slow))
 
 
 @pytest.fixture(params=REFERENCE["networks"])
@@ -32,5 +41,5 @@ def known(request):
 def checkout(tmp_path):
     """A copy of the project that a test may change, under a path with spaces and braces."""
     copy = tmp_path / "my {projects} {}" / "paretolib"
-    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "build", "site", "tests", "__pycache__"))
+    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "build", "site", "tests", "__pycache__", "my-work"))
     return copy

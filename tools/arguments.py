@@ -21,11 +21,13 @@ COMMANDS = {
     "lab": "open JupyterLab; further options go to it",
     "site": "build site/: the pages, and the notebooks that run in a browser",
     "serve": "build site/ and serve it on this computer, or with --room to a class",
-    "mark": "run the notebooks that students handed in, in FOLDER, and write their marks",
+    "links": "write colab/, and print your fork's links for Binder and Colab",
+    "mark": "mark the notebooks handed in to FOLDER; this runs the students' code",
     "refresh": "renew the outputs in the committed notebooks",
     "speed": "measure the speed and memory targets",
     "benchmark": "the full benchmark of adaptive_emrp and its peers",
     "ledger": "every run behind the ledger, under every reading of the paper",
+    "fit": "repeat the fit of our reading of the paper to Table I",
 }
 STAGES = ("lint", "unit", "system", "notebooks", "browser", "lite", "conda", "quick")
 PORT = 8000  # a browser keeps a student's edits by address and port, so it is the same each time
@@ -35,6 +37,7 @@ TAKEN_BY = {
     "only": ("all", "paper", "refresh"),
     "room": ("serve",),
     "port": ("serve",),
+    "remote": ("links",),
     "no_solutions": ("site", "serve"),
 }
 STAND_INS = ("fitted", "crowded", "uneven", "paper")  # "paper" is another name for "fitted"
@@ -66,7 +69,8 @@ def parse(words: list[str]) -> argparse.Namespace:
     parser.add_argument(
         "--no-solutions", action="store_const", const=True, help="for site and serve: leave out the answers"
     )
-    passes_on = words[:1] in (["lab"], ["benchmark"], ["ledger"])
+    parser.add_argument("--remote", metavar="NAME", help="for links: the git remote of your fork, instead of origin")
+    passes_on = words[:1] in (["lab"], ["benchmark"], ["ledger"], ["fit"])
     request = parser.parse_intermixed_args(words[:1] if passes_on else words)
     request.rest = words[1:] if passes_on else []
     try:
@@ -136,6 +140,11 @@ def defaults(notebook: Path) -> dict[str, Any]:
     source = "\n".join("".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", []))
     lines = [line for line in ast.parse(source).body if isinstance(line, ast.Assign)]
     return {ast.unparse(line.targets[0]): ast.literal_eval(line.value) for line in lines}
+
+
+def keeps_work(notebook: Path) -> bool:
+    """Whether a notebook keeps a user's files in a `folder`. We run it elsewhere, to neither read nor leave any."""
+    return "folder" in defaults(notebook)
 
 
 def setting(text: str, known: dict[str, Any]) -> tuple[str, Any]:

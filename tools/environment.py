@@ -9,7 +9,8 @@ import tomllib
 from importlib import metadata
 from pathlib import Path
 
-from . import NOTEBOOKS, ROOT, processes
+from . import ROOT, processes
+from .settings import variables
 
 VENV = ROOT / ".venv"
 PINS = ROOT / "constraints.txt"
@@ -33,25 +34,20 @@ def prepare(*, peers: bool = False) -> str:
     python = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     if not (_stamp(extras).exists() and python.exists()):
         print("Installing the pinned packages into .venv; this takes a few minutes, once.", flush=True)
-        if not python.exists() or subprocess.call([python, "-c", "import pip"], stderr=subprocess.DEVNULL):
+        if not python.exists() or subprocess.call([python, "-I", "-c", "import pip"], stderr=subprocess.DEVNULL):
             _step("make .venv", sys.executable, "-m", "venv", "--clear", VENV)
         for old in VENV.glob("installed-*"):
             old.unlink()
-        target = f".[{','.join(extras)}]"
-        _step("install the packages", python, "-m", "pip", "install", "--quiet", "-c", PINS.name, "-e", target)
+        install(python, "-e", f".[{','.join(extras)}]")
         for done in {EXTRAS, extras}:
             _stamp(done).touch()
     return str(python)
 
 
-def variables() -> dict[str, str]:
-    """This checkout first on the import path, and one BLAS thread: the matrices are small, and the sums repeatable."""
-    path = os.pathsep.join(filter(None, [str(ROOT), str(NOTEBOOKS), os.environ.get("PYTHONPATH")]))
-    threads = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-    found = {**threads, **os.environ, "PYTHONPATH": path}
-    if pyodide := found.get("PYODIDE_DIR"):  # the checks run in the checkout, not in the caller's folder
-        found["PYODIDE_DIR"] = str(Path(pyodide).expanduser().resolve())
-    return found
+def install(python: Path, *targets: str) -> None:
+    """Install pinned packages for `python`. A user's pip settings say where they come from, not where they go."""
+    here = ["--no-user", "--target=", "--prefix=", f"--root={python.anchor}"]
+    _step("install the packages", python, "-m", "pip", "install", "--quiet", *here, "-c", PINS.name, *targets)
 
 
 def _stamp(extras: tuple[str, ...]) -> Path:
@@ -65,5 +61,7 @@ def _installed(name: str) -> bool:
 
 
 def _step(what: str, *command: str | os.PathLike[str]) -> None:
-    if processes.call(command, cwd=ROOT):
+    # Without our import path, which would get into the environments in which pip builds.
+    plain = variables() | {"PYTHONPATH": ""} | dict.fromkeys(["PIP_NO_DEPS", "PIP_DRY_RUN"], "0")
+    if processes.call(command, cwd=ROOT, env=plain):
         sys.exit(f"Could not {what}; the messages above say why. Run the same command to try again.")

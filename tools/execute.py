@@ -1,23 +1,21 @@
 """Run notebooks with papermill, in this interpreter, and publish what they wrote only when all have succeeded."""
 
-import json
 import logging
-import os
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import nbformat
 import papermill
 
-from . import ROOT, gallery
-from .arguments import defaults
+from . import ROOT, gallery, provenance
+from .arguments import defaults, keeps_work
 from .files import write, write_all
 from .progress import progress
+from .settings import own_kernel
 
 CELL_TIMEOUT_S = 3600
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -27,31 +25,24 @@ class NotebookError(Exception):
     """A notebook stopped; the message names it and the cell."""
 
 
-@contextmanager
-def own_kernel() -> Iterator[None]:
-    """Make the kernel called python3 this very interpreter, whatever kernels the user has installed."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"]
-        spec = {"argv": command, "display_name": "Python 3", "language": "python"}
-        write(Path(folder, "kernels/python3/kernel.json"), json.dumps(spec).encode())
-        before = os.environ.get("JUPYTER_PATH", "")
-        os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [folder, before]))
-        try:
-            yield
-        finally:
-            os.environ["JUPYTER_PATH"] = before
-
-
 def make_figures(notebooks: list[Path], parameters: dict[str, Any], out: Path) -> None:
     """Run the notebooks and keep what they save. `out` is not touched unless every notebook succeeds."""
-    out.mkdir(parents=True, exist_ok=True)  # fail now if it cannot be written, not minutes later
+    nearest = next(folder for folder in (out, *out.parents) if folder.exists())
+    try:
+        tempfile.TemporaryFile(dir=nearest).close()  # fail now if it cannot be written, not minutes later
+    except OSError as error:
+        raise OSError(f"cannot write in {nearest} ({error.strerror})") from error
+    run = provenance.this_run(parameters)
     with tempfile.TemporaryDirectory() as staging:
         for _ in execute(notebooks, {**parameters, "out": staging}):
             pass
-        made = [path for path in Path(staging).rglob("*") if path.is_file()]
-        write_all({out / path.relative_to(staging): path.read_bytes() for path in made})
+        paths = [path for path in Path(staging).rglob("*") if path.is_file()]
+        made = {path.relative_to(staging).as_posix(): path.read_bytes() for path in paths}
+    runs = provenance.record(out, run, list(made))
+    made[provenance.NAME] = provenance.encode(runs)
     if gallery.may_write(out / gallery.NAME):
-        write(out / gallery.NAME, gallery.page(out).encode())
+        made[gallery.NAME] = gallery.page(out, coming=made, runs=runs).encode(errors="replace")
+    write_all({out / name: content for name, content in made.items()})
     print(f"Wrote {len(made)} files to {out}")
 
 
@@ -71,13 +62,13 @@ def execute(notebooks: list[Path], parameters: dict[str, Any]) -> Iterator[tuple
             label, started, copy = f"[{number}/{len(notebooks)}] {path.stem}", time.perf_counter(), copies / path.name
             copy.unlink(missing_ok=True)
             try:
-                with progress(label) as bar:
+                with progress(label) as bar, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as elsewhere:
                     executed = papermill.execute_notebook(
                         _literal(path),
                         _literal(copy),
                         {name: parameters[name] for name in defaults(path) if name in parameters},
                         kernel_name="python3",
-                        cwd=path.parent,
+                        cwd=elsewhere if keeps_work(path) else path.parent,
                         progress_bar=bar,
                         stderr_file=sys.stdout,  # a cell's warnings and progress
                         execution_timeout=CELL_TIMEOUT_S,

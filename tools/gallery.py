@@ -2,9 +2,11 @@
 
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from urllib.parse import quote
 
+from . import provenance
 from .arguments import all_notebooks
 
 NAME = "README.md"
@@ -12,22 +14,27 @@ FIRST_WORDS = "# Figures\n\n`./run_all.sh` writes this page"
 OPENING = f"""{FIRST_WORDS} with the figures. They are redrawn from our own runs, and are not copies of the paper's.
 The built-in networks are stand-ins, partly fitted to the paper.
 """
-TABLES = {"table1.csv": "Table I", "ledger.md": "The ledger of the paper's claims"}
+TABLES = {"table1.csv": "Table I", "table1.tex": "Table I for LaTeX", "ledger.md": "The ledger of the paper's claims"}
 
 
-def page(folder: Path) -> str:
-    """Markdown for the pictures in `folder` that a notebook names: the paper's, then the rest by notebook."""
-    pictures = sorted((*folder.glob("*.png"), *folder.glob("*.gif")))
+def page(folder: Path, *, coming: Iterable[str] = (), runs: list[provenance.Run] | None = None) -> str:
+    """Markdown for what made `folder`, and for its pictures that a notebook names: the paper's, then the rest.
+
+    The page is written together with a run's files, so it can be told the names that are `coming`, and the `runs`.
+    """
+    files = {*folder.glob("*"), *folder.glob("data/*"), *(folder / name for name in coming)}
+    pictures = sorted(path for path in files if path.parent == folder and path.suffix in (".png", ".gif"))
     drawn_by: dict[Path, Path] = {}
     for notebook in all_notebooks():
         quoted = re.findall(r'\\"(\w+)(?:\.png)?\\"', notebook.read_text(encoding="utf-8"))  # JSON escapes a quote
         drawn_by |= {picture: notebook for picture in pictures if picture.stem in quoted and picture not in drawn_by}
     from_paper = [picture for picture in pictures if picture in drawn_by and _number(picture)]
     ours = [picture for picture in drawn_by if not _number(picture)]
-    parts = [OPENING, "".join(f"- [{title}]({name})\n" for name, title in TABLES.items() if (folder / name).exists())]
+    parts = [OPENING, "".join(f"- [{title}]({name})\n" for name, title in TABLES.items() if folder / name in files)]
+    parts.append(provenance.describe(provenance.read(folder) if runs is None else runs))
     for heading, group in (("The paper's figures", from_paper), ("Our other figures", ours)):
         if group:
-            parts += [f"## {heading}\n", *(_entry(picture, drawn_by[picture]) for picture in group)]
+            parts += [f"## {heading}\n", *(_entry(picture, drawn_by[picture], files) for picture in group)]
     return "\n".join(filter(None, parts))
 
 
@@ -41,11 +48,11 @@ def _number(picture: Path) -> int | None:
     return int(match[1]) if match else None
 
 
-def _entry(picture: Path, notebook: Path) -> str:
+def _entry(picture: Path, notebook: Path, files: set[Path]) -> str:
     words = picture.stem.replace("_", " ")
     title = f"Fig. {_number(picture)}" if _number(picture) else words.capitalize()
-    files = {"PDF": f"{picture.stem}.pdf", "data": f"data/{picture.stem}.csv"}
-    links = "".join(f" · [{kind}]({name})" for kind, name in files.items() if (picture.parent / name).exists())
+    beside = {"PDF": f"{picture.stem}.pdf", "data": f"data/{picture.stem}.csv"}
+    links = "".join(f" · [{kind}]({name})" for kind, name in beside.items() if picture.parent / name in files)
     source = f"notebook {notebook.stem.replace('_', ' ')}"
     if picture.is_relative_to(notebook.parents[1]):  # from elsewhere, a link would spell out this machine's folders
         source = f"[{source}]({quote(Path(os.path.relpath(notebook, picture.parent)).as_posix())})"

@@ -1,10 +1,18 @@
 """Running another program. Standard library only: this is used before anything is installed."""
 
+import os
 import signal
 import subprocess
 from collections.abc import Sequence
 from os import PathLike
 from typing import Any
+
+
+def become(command: list[str], variables: dict[str, str]) -> int:
+    """Replace this process by a program, so that signals reach it. Windows cannot, and waits for its exit status."""
+    if os.name == "posix":
+        os.execve(command[0], command, variables)
+    return call(command, env=variables)
 
 
 def call(command: Sequence[str | PathLike[str]], **options: Any) -> int:

@@ -6,36 +6,29 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from contextlib import suppress
 from importlib import import_module
+from io import TextIOWrapper
 from pathlib import Path
-from typing import Any
+from typing import cast
 
-from . import ROOT, arguments, processes
-from .execute import NotebookError, make_figures, own_kernel, refresh
-from .website import SiteError
+from . import ROOT, arguments, checks, processes, settings
+from .execute import NotebookError, make_figures, refresh
+from .website import SiteError, fork
 
-NBVAL = ["--nbval", "--nbval-current-env", "--nbval-cell-timeout=900"]
-TWO_AT_ONCE = ["-n", "2", "--dist", "loadfile"]
 PROGRAMS = {"speed": "benchmarks.speed", "benchmark": "benchmarks"}
-CHECKS = {
-    "lint": [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["tools.imports"]],
-    "fast": [["pytest", "-q", "-m", "not (slow or system or browser or lite)", *TWO_AT_ONCE]],
-    "unit": [["pytest", "-q", *TWO_AT_ONCE]],
-    "system": [["pytest", "-q", "-m", "system", *TWO_AT_ONCE]],
-    "notebooks": [["pytest", "-q", *NBVAL, *TWO_AT_ONCE, *map(str, arguments.all_notebooks())]],
-    "browser": [["pytest", "-q", "-m", "browser"]],
-    "lite": [["pytest", "-q", "-s", "-m", "lite", "tests/tools"]],  # -s: it prints what it measures
-}
-CHECKS["quick"] = CHECKS["lint"] + CHECKS.pop("fast")
+REPLICATION = {"ledger": "companion.replication", "fit": "companion.replication.fit"}
 
 
 def main(words: list[str]) -> int:
     request = arguments.parse(words)
+    cast(TextIOWrapper, sys.stdout).reconfigure(line_buffering=True)  # so that a log keeps up, and keeps its order
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return run(request)
+        if request.command == "lab":  # a place to work in, which keeps the user's theme and password
+            return lab(request.rest)
+        with settings.empty_folders():
+            return run(request)
     except (NotebookError, SiteError, OSError) as error:
         print(f"run_all.sh: {error}", file=sys.stderr)
         return 1
@@ -61,12 +54,12 @@ def run(request: argparse.Namespace) -> int:
             site(request)
         case "mark":
             return mark(request.folder, request.out)
+        case "links":
+            print(fork.publish(request.remote or "origin"))
         case "test":
-            return test(request.stages or ["lint", "unit", "system", "notebooks", "browser", "lite"])
-        case "lab":
-            return lab(request.rest)
-        case "ledger":  # the files that it is given are found from the caller's folder
-            return module("companion.replication", "--checkout", str(ROOT), *request.rest, folder=Path())
+            return checks.run(request.stages)
+        case "ledger" | "fit":  # the files that they are given are found from the caller's folder
+            return module(REPLICATION[request.command], "--checkout", str(ROOT), *request.rest, folder=Path())
         case "speed" | "benchmark":
             return module(PROGRAMS[request.command], *request.rest)
     return 0
@@ -89,21 +82,22 @@ def parameter_fault(request: argparse.Namespace, name: str, program: str) -> str
 
 
 def _refusal(program: str, argument: str) -> str:
-    check = subprocess.run([sys.executable, "-m", program, argument], stderr=subprocess.PIPE)
+    check = subprocess.run([sys.executable, "-P", "-m", program, argument], stderr=subprocess.PIPE)
     reason = check.stderr.decode(errors="replace").strip() or f"{argument} ended Python with status {check.returncode}"
     return reason if check.returncode else ""
 
 
 def site(request: argparse.Namespace) -> None:
-    from .website import lite, pages, pyodide, server  # here, as they would delay every other command
+    from .website import lite, pages, pyodide, server, withheld  # here, as they would delay every other command
 
     serving = request.command == "serve"
     # Before a class, a site must not lose its Python because the variable was set in another terminal.
     distribution = pyodide.folder() or (lite.own_pyodide(request.out) if serving else None)
     print(f"Building {request.out}", flush=True)
-    options: Any = {"solutions": False} if request.no_solutions else {}
-    lite.build(request.out, distribution, **options)
-    first_page = pages.export(request.out, **options)
+    lite.build(request.out, distribution, solutions=not request.no_solutions)
+    first_page = pages.export(request.out, solutions=not request.no_solutions)
+    if request.no_solutions:
+        print(withheld.NOTICE)
     if distribution:
         print("The site carries its own Python, and needs no internet.")
     else:
@@ -117,7 +111,7 @@ def site(request: argparse.Namespace) -> None:
 
 def mark(folder: Path, out: Path) -> int:
     try:
-        with own_kernel():
+        with settings.own_kernel():
             import_module("tools.marking").mark(folder, out)
     except ValueError as error:
         print(f"run_all.sh: {error}", file=sys.stderr)
@@ -125,28 +119,16 @@ def mark(folder: Path, out: Path) -> int:
     return 0
 
 
-def test(stages: list[str]) -> int:
-    failed = []
-    for stage in stages:
-        print(f"== {stage}", flush=True)
-        started = time.perf_counter()
-        if any([module(*command) for command in CHECKS[stage]]):  # noqa: C419 - run them all
-            failed.append(stage)
-        print(f"== {stage}: {time.perf_counter() - started:.0f} s", flush=True)
-    print(f"FAILED: {', '.join(failed)}" if failed else "No check failed.")
-    return bool(failed)
-
-
 def lab(options: list[str]) -> int:
     first = arguments.all_notebooks()[0].relative_to(ROOT).as_posix()
     as_root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []  # as in a container
     command = [sys.executable, "-m", "jupyterlab", f"--LabApp.default_url=/lab/tree/{first}", *as_root, *options]
-    with own_kernel():
+    with settings.own_kernel():
         return processes.call(command, cwd=ROOT)
 
 
 def module(*command: str, folder: Path = ROOT) -> int:
-    return processes.call([sys.executable, "-m", *command], cwd=folder)
+    return processes.call([sys.executable, "-P", "-m", *command], cwd=folder)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,8 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from tools import ROOT, environment
+from companion import networks
+from tools import ROOT, arguments, checks, environment
 from tools.arguments import parse
 
 
@@ -21,6 +22,8 @@ from tools.arguments import parse
         ("radius=None", None),
         ("recompute=false", False),
         ("network=crowded", "crowded"),
+        ("network=Crowded", "crowded"),
+        ("network=UNEVEN", "uneven"),
         ('overrides={"p_max_w": 2e-2}', {"p_max_w": 0.02}),
     ],
 )
@@ -50,6 +53,13 @@ def test_a_value_arrives_with_its_type(text, value):
         ("refresh --set seed=2", "not with refresh"),
         ("paper --only 07", "no notebook 07"),
         ("test everything", "only test takes stages"),
+        ("test --no-solutions", "--no-solutions goes with site, serve, not with test"),
+        ("site --remote fork", "--remote goes with links"),
+        ("mark", "needs one folder"),
+        ("mark missing", "there is no folder"),
+        ("mark . --out .", "names a .csv file"),
+        ("mark . --out answers.ipynb", "names a .csv file"),
+        ("--set cache=", "cache needs a folder"),
         ("figures", "invalid choice"),
     ],
 )
@@ -69,9 +79,35 @@ def test_paths_are_the_callers(tmp_path, monkeypatch):
         parse(["--out", "my users.csv/figures"])
 
 
+@pytest.mark.parametrize(
+    ("name", "path"), [("methods", "mine.py"), ("network", "mine.py"), ("folder", "new/work"), ("cache", "new")]
+)
+def test_a_file_or_folder_is_found_from_the_callers_folder(tmp_path, monkeypatch, name, path):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.py").touch()
+    assert arguments.setting(f"{name}={path}", {name: None}) == (name, str(tmp_path / path))
+    with pytest.raises(ValueError, match=r"there is no file|mine\.py is a file"):
+        arguments.setting(f"{name}=mine.py/other", {name: None})
+
+
+@pytest.mark.parametrize(
+    ("words", "out"), [("mark in", "marks.csv"), ("mark in --out a/b.csv", "a/b.csv"), ("mark --out b.csv in", "b.csv")]
+)
+def test_the_marks_go_to_the_callers_folder(tmp_path, monkeypatch, words, out):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "in").mkdir()
+    request = parse(words.split())
+    assert (request.folder, request.out) == (tmp_path / "in", tmp_path / out)
+
+
+def test_the_names_that_are_checked_before_an_install_are_those_that_exist():
+    assert set(arguments.STAND_INS) == set(networks.STAND_INS)
+    assert set(arguments.STAGES) == set(checks.COMMANDS) - {checks.TOGETHER}
+
+
 def test_environment_yml_is_in_step_with_pyproject():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    listed = {*conda, *pip["pip"]} - {"python>=3.11,<3.14", "pip", "-e ."}
+    listed = {*conda, *pip["pip"]} - {"python=3.13", "pip", "-e ."}
     assert listed == set(environment.requirements(environment.EXTRAS))
 
 

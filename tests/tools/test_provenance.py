@@ -1,0 +1,127 @@
+"""An output folder says what made it."""
+
+import hashlib
+import platform
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tools import FIGURES, ROOT, execute, provenance
+from tools.files import write
+
+needs_git = pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+
+
+@pytest.fixture
+def make(tmp_path, monkeypatch):
+    """Publishes a run in which the notebooks save the files named, and returns the folder's page."""
+
+    def run(*names, **parameters):
+        def save(_notebooks, given):
+            for name in names:
+                write(Path(given["out"], name), b"saved")
+            if "fails" in given:
+                raise execute.NotebookError
+            return []
+
+        monkeypatch.setattr(execute, "execute", save)
+        execute.make_figures([], parameters, tmp_path / "out")
+        return (tmp_path / "out" / "README.md").read_text(encoding="utf-8")
+
+    return run
+
+
+def test_the_page_lists_parameters_commit_and_versions_but_no_path(make, tmp_path):
+    write(tmp_path / "mine.py", b"METHODS = {}")
+    paths = {"methods": str(tmp_path / "mine.py"), "folder": str(tmp_path / "work")}
+    page = make("table1.csv", network="uneven", overrides={"p_max_w": 0.02}, users=[4, 8], **paths)
+    digest = hashlib.sha256(b"METHODS = {}").hexdigest()[:12]
+    listed = f'`folder=work`, `methods=mine.py (SHA-256 {digest})`, `network=uneven`, `overrides={{"p_max_w": 0.02}}`'
+    assert f"set: {listed}, `users=[4, 8]`." in page
+    assert f"Commit: {provenance.commit()}." in page
+    assert f"Python {platform.python_version()}, numpy {np.__version__}," in page
+    assert tmp_path.name not in page + (tmp_path / "out" / provenance.NAME).read_text()
+
+
+def test_each_file_is_put_down_to_the_run_that_wrote_it(make):
+    make("a.csv", "data/b.csv", seed=7)
+    page = make("a.csv")
+    assert "The latest run made `a.csv`.\n\n- Parameters that were set: none." in page
+    assert "An earlier run made `data/b.csv`.\n\n- Parameters that were set: `seed=7`." in page
+    assert "seed=7" not in make("data/b.csv")
+
+
+def test_running_a_part_again_changes_no_byte(make):
+    assert make("a.csv", "b.csv", seed=7) == make("b.csv", seed=7)
+
+
+@pytest.mark.parametrize("damaged", [b"", b"<<<<<<< HEAD", b"[]", b'{"runs": [{}]}', b'{"runs": 3}', b"\xff\xfe{"])
+def test_a_damaged_record_is_made_anew(make, tmp_path, damaged):
+    page = make("a.csv")
+    write(tmp_path / "out" / provenance.NAME, damaged)
+    assert make("a.csv") == page
+
+
+def test_a_failed_run_does_not_even_make_the_folder(make, tmp_path):
+    with pytest.raises(execute.NotebookError):
+        make("a.csv", fails=True)
+    assert not (tmp_path / "out").exists()
+
+
+def test_the_committed_figures_were_made_with_the_defaults():
+    assert not [run["parameters"] for run in provenance.read(FIGURES) if run["parameters"]]
+
+
+def git(folder, *words):
+    command = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false", *words]
+    return subprocess.check_output(command, cwd=folder, text=True).strip()
+
+
+@pytest.fixture
+def repository(tmp_path, monkeypatch):
+    folder = tmp_path / "repository"
+    for name in (".gitattributes", "run_all.sh", "figures/table1.csv"):
+        write(folder / name, (ROOT / name).read_bytes())
+    write(folder / "tools" / "commit.txt", b"$Format:%H$\n")
+    for words in (["init", "-q"], ["add", "."], ["commit", "-qm", "First"]):
+        git(folder, *words)
+    monkeypatch.setattr(provenance, "ROOT", folder)
+    return folder
+
+
+@needs_git
+def test_a_change_to_the_code_is_owned_up_to_and_new_output_is_no_change(repository):
+    head = git(repository, "rev-parse", "HEAD")
+    for name in ("figures/table1.csv", "my-paper/table1.csv"):
+        write(repository / name, b"new")
+    assert provenance.commit() == head
+    write(repository / "run_all.sh", b"new")
+    assert provenance.commit() == f"{head}, with changes that were not committed"
+
+
+@needs_git
+def test_an_archive_knows_its_commit_and_a_bare_copy_takes_no_other(repository, tmp_path, monkeypatch):
+    git(repository, "archive", "--output", tmp_path / "download.zip", "HEAD")
+    shutil.unpack_archive(tmp_path / "download.zip", tmp_path / "download")
+    monkeypatch.setattr(provenance, "ROOT", tmp_path / "download")
+    assert provenance.commit().startswith(git(repository, "rev-parse", "HEAD") + ", from an archive")
+    shutil.copytree(repository / "tools", repository / "inside" / "tools")
+    monkeypatch.setattr(provenance, "ROOT", repository / "inside")
+    assert provenance.commit().startswith("unknown")
+
+
+def test_without_git_the_commit_is_unknown(tmp_path, monkeypatch):
+    write(tmp_path / "tools" / "commit.txt", b"$Format:%H$\n")
+    (tmp_path / ".git").mkdir()
+    monkeypatch.setattr(provenance, "ROOT", tmp_path)
+    monkeypatch.setenv("PATH", "")
+    assert provenance.commit().startswith("unknown")
+
+
+@needs_git
+def test_a_clone_with_windows_settings_has_a_script_that_starts(repository, tmp_path):
+    git(tmp_path, "clone", "-q", "--config", "core.autocrlf=true", "--config", "core.eol=crlf", repository, "clone")
+    assert b"\r" not in (tmp_path / "clone" / "run_all.sh").read_bytes()
