@@ -6,9 +6,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-import nbformat
 import numpy as np
 import pytest
+import shell
 
 import paretolib as pl
 from companion import measures, networks, plain
@@ -20,7 +20,7 @@ NOT_NEEDED = {"00": ["pandas", "scipy"], "01": ["scipy"], "06": []}  # any other
 
 def code(number):
     (path,) = NOTEBOOKS.glob(f"{number}_*.ipynb")
-    return [cell.source for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"]
+    return shell.code(path)
 
 
 def functions(source):
@@ -43,7 +43,7 @@ def run(number, change=("", "")):
     parameters, *cells = code(number)
     lines = [
         f"import itertools, sys; sys.modules.update(dict.fromkeys({NOT_NEEDED.get(number, ['pandas'])}))",
-        "import companion.output; companion.output.render = lambda *_, **__: b''",  # drawing takes most of the time
+        "import companion.output",
         "companion.output.display = lambda *_, **__: print('figure after', [m for m in HEAVY if sys.modules.get(m)])",
         "HEAVY = 'pandas', 'scipy'",  # a browser downloads each when it is first imported
         parameters,
@@ -54,8 +54,7 @@ def run(number, change=("", "")):
             (name,) = functions(cell)
             cell = ast.unparse(solved[name]) + cell.partition("# your code here")[2]
         lines.append(cell.replace(*change))
-    command = [sys.executable, "-X", "utf8", "-"]
-    return subprocess.run(command, input="\n".join(lines), cwd=NOTEBOOKS, capture_output=True, encoding="utf-8")
+    return shell.run(lines, NOTEBOOKS, draw=False)
 
 
 @pytest.mark.system
@@ -80,9 +79,10 @@ def test_a_lesson_runs_with_its_exercises_solved_and_loads_only_what_it_needs(nu
     ],
 )
 def test_the_comparison_with_the_library_notices_a_slip(number, right, wrong):
-    assert "AssertionError" in run(number, (right, wrong)).stderr
+    assert "STOPPED BY AssertionError" in run(number, (right, wrong)).stderr
 
 
+@pytest.mark.slow
 def test_the_companion_imports_neither_pandas_nor_scipy():
     modules = (
         "exercises, measures, networks, output, plain, toys, drawing.comparison, drawing.evolution, drawing.network"
@@ -92,6 +92,7 @@ def test_the_companion_imports_neither_pandas_nor_scipy():
     assert not {"pandas", "scipy"} & set(loaded.stdout.split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("build", networks.STAND_INS.values())
 def test_the_stand_ins_that_load_takes_on_trust_have_a_trade_off(build):
     for size in range(1, networks.LARGEST_KNOWN + 1):

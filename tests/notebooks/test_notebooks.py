@@ -54,4 +54,4 @@ def test_the_animation_moves_and_is_small():
 def test_a_checkout_is_light():
     folders = ("benchmarks", "tools", "docs", "examples", "figures", "notebooks", "paretolib", "tests")
     files = [path for name in folders for path in (ROOT / name).rglob("*.*") if path.suffix != ".pyc"]
-    assert sum(path.stat().st_size for path in files if ".ipynb_checkpoints" not in path.parts) < 15e6
+    assert sum(path.stat().st_size for path in files if not {".ipynb_checkpoints", "my-work"} & set(path.parts)) < 15e6
