@@ -13,58 +13,82 @@ Options = dict[str, dict[str, Any]]  # for each method, the keyword arguments of
 
 @dataclass(frozen=True)
 class Reading:
-    """An answer to each question that the paper leaves open. The defaults are the reading closest to the print.
+    """An answer to each question that the paper leaves open. `BASE` has ours; the defaults are those of `CLOSEST`.
 
     n is the number of variables, which on a network is K. Radii are fractions of the diagonal of the box.
     """
 
-    draws: int = 1  # EMRP starts from this many times n feasible points
+    draws: int = 1  # EMRP draws this many times n random points
     emrp_k_max: int = 25
     eorp_k_max: int = 15
     first_k: int | None = 1  # EORP's; None is n - 1, with k_max raised to leave as many insertions as from 1
-    radius: float = 0.016  # of EORP and EMRP
+    radius: float = 0.016  # of EORP and EMRP, at n = 16
     neighbours: int = 10  # times n, drawn in each trust region
     climber_radius: float = 0.0016  # with which WS-HC costs about what Table I prints
     stop_early: bool = False  # whether a swarm stops once it has collapsed
-    distant_start: float = 0.1  # how far a distant start lies from the least powers towards those with the best SE
+    distant_start: float = 0.1  # how far a start at low powers lies from the least towards those with the best SE
+    redraw: bool = True  # whether EMRP replaces an infeasible draw
+    one_pass: bool = False  # whether EMRP keeps every draw that no earlier one dominates, or only the non-dominated
+    growth: float = 0.5  # the radius grows as n to this power; with 0.5 it stays the same fraction of the diagonal
 
     def options(self, n: int) -> Options:
         """What each of the four solvers is given on a problem with `n` variables."""
         diagonal = n**0.5  # of the box, once each variable is scaled to [0, 1]
-        walk = {"radius": self.radius * diagonal, "neighbours": self.neighbours * n}
+        walk = {"radius": self.radius * diagonal * (n / 16) ** (self.growth - 0.5), "neighbours": self.neighbours * n}
+        starts = {"draws": self.draws * n, "redraw": self.redraw, "one_pass": self.one_pass}
         first_k, eorp_k_max = self.first_k, self.eorp_k_max
         if first_k is None:
             first_k = max(n - 1, 1)
             eorp_k_max += first_k - 1
         return {
-            "EMRP": walk | {"k_max": self.emrp_k_max, "draws": self.draws * n},
+            "EMRP": walk | {"k_max": self.emrp_k_max} | starts,
             "EORP": walk | {"k_max": eorp_k_max, "first_k": first_k},
             "WS-PSO": {"stop_early": self.stop_early},
             "WS-HC": walk | {"radius": self.climber_radius * diagonal},
         }
 
 
+FITTED = "fitted to Table I"
+FEASIBLE_DRAWS = "feasible draws only"
+LETTER = "the text to the letter"
 CLOSEST = "closest to the print"
+
+BASE = Reading(draws=30, redraw=False, one_pass=True, first_k=3, growth=0.7)  # what ./run_all.sh fit chooses
 
 
 def around(base: Reading) -> dict[str, Reading]:
-    """`base`, and each reading that differs from it in one choice. The ledger tries them all."""
+    """`base`, and readings that each change one of its choices. Around ours, they all fit Table I's counts as well."""
     return {
-        CLOSEST: base,
-        "100 K draws": replace(base, draws=100),
-        "k_max 15 for both": replace(base, emrp_k_max=15, eorp_k_max=15),
-        "k_max 25 for both": replace(base, emrp_k_max=25, eorp_k_max=25),
-        "a first k of K − 1": replace(base, first_k=None),
-        "half the radius": replace(base, radius=base.radius / 2),
-        "twice the radius": replace(base, radius=base.radius * 2),
-        "a cheap climber": replace(base, climber_radius=base.radius),
-        "a swarm that stops early": replace(base, stop_early=True),
-        "a nearer start": replace(base, distant_start=0.3),
+        FITTED: base,
+        FEASIBLE_DRAWS: replace(base, redraw=True),
+        "k_max 20 for both": replace(base, emrp_k_max=20, eorp_k_max=20),
+        "a first k of 5": replace(base, first_k=5),
+        "a longer radius": replace(base, radius=round(base.radius * 1.125, 12)),
     }
 
 
-# What the notebooks' parameter `reading` may be. "defaults" is what the library's solvers do when given no option.
-NAMED = around(Reading()) | {"defaults": Reading(draws=100, climber_radius=0.016, stop_early=True)}
+def to_the_letter(base: Reading) -> Reading:
+    """What the text says, whatever the table says: K draws, the non-dominated among them, and a first k of K - 1."""
+    return replace(base, draws=1, redraw=False, one_pass=False, first_k=None)
+
+
+# These do not give Table I's counts, so no verdict rests on them. The first has K feasible draws and a first k of 1,
+# and each of the next nine changes one of its choices. "defaults" is what the solvers do when given no option.
+OTHERS = {
+    CLOSEST: Reading(),
+    "100 K draws": Reading(draws=100),
+    "k_max 15 for both": Reading(emrp_k_max=15),
+    "k_max 25 for both": Reading(eorp_k_max=25),
+    "a first k of K − 1": Reading(first_k=None),
+    "half the radius": Reading(radius=0.008),
+    "twice the radius": Reading(radius=0.032),
+    "a cheap climber": Reading(climber_radius=0.016),
+    "a swarm that stops early": Reading(stop_early=True),
+    "a nearer start": Reading(distant_start=0.3),
+    "defaults": Reading(draws=100, climber_radius=0.016, stop_early=True),
+}
+
+NAMED = around(BASE) | {LETTER: to_the_letter(BASE)} | OTHERS  # what the notebooks' parameter `reading` may be
 
 
 def options(reading: str, users: int) -> Options:

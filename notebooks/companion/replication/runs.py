@@ -4,7 +4,7 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from pathlib import Path
@@ -16,7 +16,7 @@ import pandas as pd
 import paretolib as pl
 from paretolib.ocdma import Network
 
-from ..readings import CLOSEST, Reading, around
+from ..readings import CLOSEST, OTHERS, Reading
 from . import cases, methods, scores
 from .protocol import CLAIMS, FURTHER_USERS, NETWORKS, ONE_IN, SAME_COST, SUMS, WALKS, Claim
 
@@ -72,7 +72,9 @@ class Plan:
 
     @cached_property
     def readings(self) -> dict[str, Reading]:
-        return around(self.base)
+        usual = asdict(Reading())
+        changes = {name: {k: v for k, v in asdict(one).items() if v != usual[k]} for name, one in OTHERS.items()}
+        return {name: replace(self.base, **own) for name, own in changes.items() if name != "defaults"}
 
     def networks(self, claim: Claim) -> list[str]:
         """Where a claim is tested. The first gives its outcome closest to the print."""
