@@ -63,10 +63,10 @@ def is_number(cell: Cell) -> bool:
 def decimal_mark(cells: Iterable[tuple[Any, Cell]], usual: str | None) -> tuple[str, tuple[Any, str] | None]:
     """A file's one decimal mark, from its cells and their places: that of the first cell that can have only one.
 
-    If no cell settles it, the `usual` mark is taken. A cell such as 1,200 that lacks that mark is then in doubt, and
+    If no cell settles it, the `usual` mark is taken. A cell such as 1,200 that lacks that mark is then ambiguous, and
     its place and two readings come back too.
     """
-    doubt = None
+    ambiguous = None
     for place, cell in cells:
         if not isinstance(cell, str) or cell.isdigit():
             continue
@@ -74,5 +74,5 @@ def decimal_mark(cells: Iterable[tuple[Any, Cell]], usual: str | None) -> tuple[
         if (point is None) != (comma is None):
             return ("." if comma is None else ","), None
         if point != comma and (usual is None or usual not in cell):
-            doubt = doubt or (place, f"{cell!r} may be {point:g} or {comma:g}")
-    return usual or ".", doubt
+            ambiguous = ambiguous or (place, f"{cell!r} may be {point:g} or {comma:g}")
+    return usual or ".", ambiguous

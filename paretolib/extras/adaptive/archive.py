@@ -87,7 +87,7 @@ class Archive:
         rows, ends = self.rng.integers(len(self.front), size=count), self.rng.choice(self.front.f.argmax(axis=0), count)
         return self.front[np.where(self.rng.random(count) < END_PARENTS, ends, rows)]
 
-    def some_gaps(self, count: int) -> geometry.Rows:
+    def some_gaps(self, count: int) -> geometry.Indices:
         """`count` pairs of neighbours, each about as often as the area between them says (systematic sampling)."""
         pairs, areas = geometry.gaps(self.front.f / self.span)
         total, places = np.cumsum(areas), (np.arange(count) + self.rng.random()) / count

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..._checks import Array
 from ...solvers.points import Points
 from .archive import Archive
-from .geometry import Rows
+from .geometry import Indices
 
 MODEL_VARIABLES = 512  # with more, a model covers a random choice of them: a step takes time as their cube
 LOST = 0.4  # if more than this part of the probes no longer change any objective, those must be rounded,
@@ -20,7 +20,7 @@ WIDE = 0.01  # probes at least this far from their point are designs in their ow
 class Model:
     """The `columns` near a point, as functions of some of its variables."""
 
-    variables: Rows  # (n,)
+    variables: Indices  # (n,)
     slope: Array  # (n, k): the Jacobian
     curvature: Array  # (n, k): the second derivative along each variable
     blocked: NDArray[np.bool_]  # (2, n): whether the function failed below the point, and above it
@@ -31,7 +31,7 @@ def columns(points: Points) -> Array:
     return np.concatenate([points.f, -points.c], axis=1)
 
 
-def central(archive: Archive, point: Points, width: float, variables: Rows | None = None) -> Model:
+def central(archive: Archive, point: Points, width: float, variables: Indices | None = None) -> Model:
     """A parabola along each variable through two probes: one on each side of `point` or, at a bound, both on one."""
     if variables is None:
         n = archive.run.n
@@ -76,7 +76,7 @@ def widths(archive: Archive, point: Points, width: float) -> Array:
     return np.maximum(np.abs(neighbours - point.u).max(axis=0), width)
 
 
-def probe(archive: Archive, point: Points, variables: Rows, offsets: Array) -> tuple[Array, Array]:
+def probe(archive: Archive, point: Points, variables: Indices, offsets: Array) -> tuple[Array, Array]:
     """Move each variable alone by each row of `offsets`. Returns the offsets as evaluated, and the slopes to there."""
     value, wide = columns(point), np.abs(offsets).min() >= WIDE
     moved, rises, done = np.zeros(offsets.size), np.full((offsets.size, value.size), np.nan), 0

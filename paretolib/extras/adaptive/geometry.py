@@ -12,14 +12,14 @@ from ..._checks import Array
 from ...front.dominance import volume
 from ...solvers.points import spread
 
-Rows = NDArray[np.intp]
+Indices = NDArray[np.intp]
 
 OUTSIDE = 0.1  # the hypervolume's reference point lies this many spans outside the front, as in `hypervolume_share`
 RAYS = 1024  # along which the hypervolume is estimated
 CROWD = 200  # `thin` takes in this many points at a time, since it compares each point with every other
 
 
-def neighbours(f: Array) -> Rows:
+def neighbours(f: Array) -> Indices:
     """For each point and objective, the closest point that it leads most in that objective; itself if there is none."""
     own = np.arange(len(f))
     if f.shape[1] == 2:  # then they are the points before and after it
@@ -35,7 +35,7 @@ def neighbours(f: Array) -> Rows:
     return np.column_stack(found)
 
 
-def gaps(f: Array) -> tuple[Rows, Array]:
+def gaps(f: Array) -> tuple[Indices, Array]:
     """Each pair of neighbours, and the area between them: the product of the largest lead of each over the other."""
     links = np.column_stack([np.repeat(np.arange(len(f)), f.shape[1]), neighbours(f).ravel()])
     first, second = np.sort(links[links[:, 0] != links[:, 1]], axis=1).T
@@ -44,13 +44,13 @@ def gaps(f: Array) -> tuple[Rows, Array]:
     return pairs, difference.max(axis=1) * -difference.min(axis=1)
 
 
-def hull(f: Array) -> Rows:
+def hull(f: Array) -> Indices:
     """The corners of the front's convex hull: the points that are best in an objective, or in some weighted sum."""
     weights = np.vstack([np.eye(f.shape[1]), rays(f.shape[1])])
     return np.unique((weights @ f.T).argmax(axis=1))
 
 
-def thin(f: Array, size: int) -> Rows:
+def thin(f: Array, size: int) -> Indices:
     """The `size` rows that remain when those that add the least hypervolume go. The best in each objective stays."""
     f = (f - f.min(axis=0)) / spread(f) + OUTSIDE
     rows, waiting = np.arange(0), np.arange(len(f))

@@ -72,7 +72,7 @@ def test_a_process_is_sure_of_what_it_has_seen_and_of_nothing_else(sample):
     assert 10 * deviation.max() < process.predict(1 - u)[1].min()
 
 
-def test_assuming_a_point_keeps_the_mean_and_removes_the_doubt_there(sample):
+def test_assuming_a_point_keeps_the_mean_and_removes_the_uncertainty_there(sample):
     process, u = gp.condition(*sample), 1 - sample[0]
     (mean, before), (same, after) = process.predict(u), process.assuming(u[:2]).predict(u)
     assert same == pytest.approx(mean)
@@ -97,7 +97,7 @@ def test_zeros_that_contradict_a_process_make_it_less_sure():
     sure = gp.condition(u[:3], y[:3], gp.prior(1), for_constraint(y), level=0.8)  # it expects values near 1 everywhere
     assert sure.excess(u[3:]).min() > 2
     told = sure, u, sure.warp(y) - sure.level, -1.0 * (y == 0)
-    assert with_sides(*told, doubt=True).variance > sure.variance
+    assert with_sides(*told, refit_variance=True).variance > sure.variance
     assert with_sides(*told).variance == sure.variance
 
 
@@ -184,7 +184,7 @@ def test_a_flat_objective_leaves_the_other_to_minimise():
     assert solve(problem(lambda x: (1.0, bowls(x)[0]))).objectives[0, 1] < 1e-3
 
 
-@pytest.mark.parametrize("workers", [1, 4])
+@pytest.mark.parametrize("workers", [1, pytest.param(4, marks=pytest.mark.slow)])
 def test_it_finds_a_feasible_island_of_a_two_thousandth_of_the_box(workers):
     task = problem(constraints=lambda x: ((x - 0.8) ** 2).sum() - 0.01)
     assert len(solve(task, workers=workers).x)
@@ -258,6 +258,7 @@ def test_it_ends_when_every_design_has_been_tried():
     assert solve(task).evaluations == 12
 
 
+@pytest.mark.slow
 def test_workers_get_whole_rounds_of_useful_points():
     result = solve(problem(), workers=4, history=True)
     assert [now.evaluations for now in result.history] == list(range(4, 41, 4))

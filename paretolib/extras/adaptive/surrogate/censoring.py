@@ -26,10 +26,10 @@ def classifier(u: Array, failed: NDArray[np.bool_]) -> Process:
     return with_sides(blank, u, np.zeros(len(u)), np.where(failed, 1.0, -1.0))
 
 
-def with_sides(process: Process, u: Array, z: Array, sides: Array, *, doubt: bool = False) -> Process:
+def with_sides(process: Process, u: Array, z: Array, sides: Array, *, refit_variance: bool = False) -> Process:
     """`process` given, at each row of `u`, its value `z` (side 0), or that it is above (1) or below (-1) its level.
 
-    With `doubt`, its variance grows as far as the sides contradict the values to which it was fitted.
+    With `refit_variance`, its variance grows as far as the sides contradict the values to which it was fitted.
     """
     hidden, nugget = sides != 0, np.exp(process.hyperparameters[NUGGET])
     matrix = covariance(u, u, process.hyperparameters) + nugget * np.eye(len(u))
@@ -37,7 +37,7 @@ def with_sides(process: Process, u: Array, z: Array, sides: Array, *, doubt: boo
     spread = process.variance
     for _ in range(SWEEPS):
         whitener = whiten(matrix, noise)
-        if doubt:
+        if refit_variance:
             spread = max(process.variance, np.square(whitener @ z).sum() / (~hidden).sum())
         precision = np.square(whitener).sum(axis=0)
         mean = (z - whitener @ z @ whitener / precision)[hidden]  # what all the other points predict for each

@@ -17,8 +17,8 @@ RETUNE = 1.25  # hyperparameters are tuned again when the values have grown by t
 MOST_POINTS = 200  # in one process, whose cost grows with the cube of their number
 MOST_CONSTRAINTS = 8  # processes for inequalities; further ones share one more
 HUGE = 1e100  # values are clipped to this size, so that their squares do not overflow
-DARING = 1.0  # deviations of leeway for a censored constraint, since only breaking it shows where it lies
-CAUTION = 3.0  # the chance to work counts so many times, since a failure teaches the other processes nothing
+CENSORED_LEEWAY = 1.0  # standard deviations for a censored constraint, since only breaking it shows where it lies
+FAILURE_WEIGHT = 3.0  # the power of the chance to work, since a failure teaches the other processes nothing
 QUANTILES = ndtri((np.arange(21) + 0.5) / 21)  # equally likely values, which stand for a normal distribution
 
 
@@ -40,8 +40,8 @@ class Forecast:
         near = nearest(seen.u, self.best.u)
 
         u, costs = seen.u[near & works], -seen.f[near & works].clip(-HUGE, HUGE).T
-        # A constraint's zeros hide a whole region. An objective's often lie on a bound, where doubt wastes points.
-        self.costs = [self._fit(("f", i), u, y, for_cost(y), doubt=False) for i, y in enumerate(costs) if len(u)]
+        # A constraint's zeros hide a whole region. An objective's often lie on a bound, where exploring wastes points.
+        self.costs = [self._fit(("f", i), u, y, for_cost(y), is_cost=True) for i, y in enumerate(costs) if len(u)]
         self.lags = np.array([typical(cost - cost.min()) for cost in costs if len(u)])  # how far behind the best
         self._floors = [0.0 if is_censored(cost) else -np.inf for cost in costs if len(u)]
 
@@ -49,7 +49,7 @@ class Forecast:
         inequalities, equalities = split(c, equality_count)
         limits = broken(inequalities)
         self.limits = [self._fit(("g", i), u, g, for_constraint(g, is_censored(g))) for i, g in limits.items()]
-        self._leeways = [DARING * is_censored(g) for g in limits.values()]
+        self._leeways = [CENSORED_LEEWAY * is_censored(g) for g in limits.values()]
         self.equalities = [self._fit(("h", i), u, h, for_constraint(h, True)) for i, h in enumerate(equalities.T)]
 
         failed = ~works[near & ~skipped]
@@ -84,10 +84,10 @@ class Forecast:
         for process in self.equalities:
             total += log_ndtr(-np.abs(process.excess(u)))
         if self.failure:
-            total += CAUTION * log_ndtr(-self.failure.excess(u))
+            total += FAILURE_WEIGHT * log_ndtr(-self.failure.excess(u))
         return total
 
-    def _fit(self, output: tuple[str, int], u: Array, y: Array, warp: Warp, *, doubt: bool = True) -> gp.Process:
+    def _fit(self, output: tuple[str, int], u: Array, y: Array, warp: Warp, *, is_cost: bool = False) -> gp.Process:
         hyperparameters, count = self._tuned.get(output, (gp.prior(u.shape[1]), 0))
         exact = (y > 0) | (not is_censored(y))
         if exact.sum() >= RETUNE * count and np.ptp(y[exact]):
@@ -97,7 +97,7 @@ class Forecast:
         if exact.all():
             return gp.condition(u, y, hyperparameters, warp)
         process = gp.condition(u[exact], y[exact], hyperparameters, warp, level=warp(y).min())
-        return with_sides(process, u, process.warp(y) - process.level, np.where(exact, 0.0, -1.0), doubt=doubt)
+        return with_sides(process, u, process.warp(y) - process.level, -1.0 * ~exact, refit_variance=not is_cost)
 
 
 def best_points(points: Points) -> Points:
