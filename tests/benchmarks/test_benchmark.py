@@ -94,6 +94,7 @@ def test_every_point_scores_above_the_population_that_is_left():
     assert rows.share[0] == rows.returned[0] < rows.returned[1] < rows.share[1]
 
 
+@pytest.mark.slow
 def test_each_ablation_changes_the_run():
     shares = pd.concat(runs.scored("tnk", solver, 1, [2500]) for solver in (OURS, *ABLATIONS)).share
     assert shares.is_unique
@@ -155,6 +156,7 @@ def test_an_expected_running_time_charges_the_misses():
     assert bbob.fitting(first_hits, 200, ended=1000) == 1
 
 
+@pytest.mark.slow
 def test_coco_scores_a_good_solver_above_a_blind_one_and_near_the_record():
     needs("cocoex")
     needs("cocopp")

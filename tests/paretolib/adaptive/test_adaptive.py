@@ -51,6 +51,7 @@ def test_it_needs_no_more_evaluations_than_slsqp(build, most):
     assert pl.hypervolume_share(within[-1].objectives, front) > 0.99
 
 
+@pytest.mark.slow
 def test_it_finds_the_piece_beyond_a_jump_in_the_front():
     """On OSY the piece through (-116, 6) starts at an end of the front, and no chord from another piece leads to it."""
     osy = pl.Problem.from_pymoo(get_problem("osy"))
@@ -100,6 +101,7 @@ def test_it_reaches_a_front_at_the_edge_of_where_there_are_values():
         assert share(box(lambda x: np.where(x[:, 1:2] < 0.3, np.nan, bowl(x)), 3), 3000) > 0.99
 
 
+@pytest.mark.usefixtures("short_surrogate")
 def test_strict_floating_point_errors_hold_for_the_users_function_alone():
     with np.errstate(all="raise"):
         assert share(box(bowl, 3), 2000) > 0.99
@@ -130,6 +132,7 @@ def test_a_shifted_objective_costs_no_quality():
 
 
 @pytest.mark.parametrize("budget", [1, 2, 7, 40, 41, 45, 333])
+@pytest.mark.usefixtures("short_surrogate")
 def test_every_evaluation_is_counted_and_in_bounds(budget):
     seen = []
     problem = box(lambda x: seen.extend(x) or bowl(x), 3, lambda x: x[:, 1] - 2)

@@ -12,7 +12,14 @@ from paretolib.solvers.run import Run
 
 T = np.linspace(0, 1, 500)
 TWO_WELLS = np.column_stack([T**2, (1 - T) ** 2])  # the front of the squared distances to two points 1 apart
-SEEDS = [1, 2, 3]
+
+
+@pytest.fixture(params=[pytest.param(1, marks=pytest.mark.slow), 2, 3])
+def seed(request):
+    """Three seeds for a budget that turns the surrogate on. The first runs it at its full length."""
+    if request.param > 1:
+        request.getfixturevalue("short_surrogate")
+    return request.param
 
 
 def wells(x, a, b):
@@ -42,7 +49,6 @@ def gears(x):
     return np.column_stack([np.abs(np.log(x[:, 0] * x[:, 1] / (x[:, 2] * x[:, 3]) / 6.931)), x @ [1, 1.3, 1.7, 2.1]])
 
 
-@pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("measure", [np.log, np.positive], ids=["in the logarithm", "in the variables"])
 def test_log_variables_find_wells_at_a_millionth_of_the_box(measure, seed):
     a, b = measure(np.full(3, 1e-6)), measure(np.full(3, 5e-6))
@@ -50,7 +56,7 @@ def test_log_variables_find_wells_at_a_millionth_of_the_box(measure, seed):
     assert share(pl.adaptive_emrp(decades, seed=seed, max_evaluations=2000)) > 0.99
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", [1, 2, 3])
 def test_few_whole_designs_give_the_exact_front_and_the_run_ends(seed):
     designs = np.array(list(itertools.product(range(1, 7), repeat=4)), dtype=float)
     exact = gears(designs)[front_rows(-gears(designs))]
@@ -68,7 +74,6 @@ def test_many_whole_designs_end_too():
     assert result.evaluations < 5000
 
 
-@pytest.mark.parametrize("seed", SEEDS)
 def test_whole_and_real_variables_together(seed):
     def mixed(x):
         return wells(x[:, :2], [0, 0], [1, 1]) + ((x[:, 2:] - [17, 4]) ** 2).sum(axis=1, keepdims=True) / 50
@@ -79,8 +84,8 @@ def test_whole_and_real_variables_together(seed):
     assert share(result) > 0.99
 
 
-@pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("surface", ["plane", "sphere"])
+@pytest.mark.parametrize("seed", [1, 2, 3])
 def test_an_equality_holds_all_along_the_front(surface, seed):
     angle = np.pi / 2 * T
     objectives, equality, front = {
@@ -93,7 +98,6 @@ def test_an_equality_holds_all_along_the_front(surface, seed):
 
 
 @pytest.mark.filterwarnings("ignore:.*NaN")
-@pytest.mark.parametrize("seed", SEEDS)
 def test_a_start_leads_into_the_only_place_where_the_function_works(seed):
     rng = np.random.default_rng(seed)
     known, (a, b) = rng.uniform(0.2, 0.8, 10), rng.normal(size=(2, 10))
@@ -106,7 +110,6 @@ def test_a_start_leads_into_the_only_place_where_the_function_works(seed):
     assert share(result) > 0.98
 
 
-@pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("lower", [-2, -6], ids=["the centre works", "the centre fails"])
 def test_most_of_the_box_may_fail(lower, seed):
     def simulate(x):
@@ -121,7 +124,6 @@ def test_most_of_the_box_may_fail(lower, seed):
     assert share(result) > 0.99
 
 
-@pytest.mark.parametrize("seed", SEEDS)
 def test_a_huge_penalty_costs_no_quality(seed):
     penalised = problem(lambda x: np.where((x[:, :1] < 0.05) & [False, True], 1e12, bowls(x)))
     result = pl.adaptive_emrp(penalised, seed=seed, max_evaluations=2000)
@@ -136,6 +138,7 @@ def test_no_point_is_evaluated_twice(objectives, budget):
     assert result.evaluations == len(seen) == len(set(seen)) == budget
 
 
+@pytest.mark.slow
 def test_four_workers_need_a_third_of_the_rounds_for_as_good_a_front(monkeypatch):
     """A round is the time of one evaluation, in which each worker makes one."""
     rounds, evaluate = [], Run.evaluate
@@ -155,6 +158,7 @@ def test_four_workers_need_a_third_of_the_rounds_for_as_good_a_front(monkeypatch
 
 @pytest.mark.filterwarnings("ignore:the functions have changed")  # rightly so, as the test clears `crashes`
 @pytest.mark.parametrize(("crash", "budget"), [(30, 50), (251, 400), (900, 1500)])
+@pytest.mark.usefixtures("short_surrogate")
 def test_the_same_call_finishes_the_job_and_a_larger_budget_extends_it(tmp_path, crash, budget):
     seen, crashes = [], [crash]
 
@@ -191,7 +195,9 @@ def reported(network, report, budget):
     return pl.hypervolume_share(true.evaluate(result.x)[0], front)
 
 
-@pytest.mark.parametrize("budget", [2000, 2001], ids=["with the surrogate", "without it"])
+@pytest.mark.parametrize(
+    "budget", [pytest.param(2000, marks=pytest.mark.slow), 2001], ids=["with the surrogate", "without it"]
+)
 def test_constraints_may_be_clipped_at_zero(budget):
     assert reported(pl.ocdma.crowded_network(16), lambda f, c: (f, np.maximum(c, 0)), budget) > 0.99
 
