@@ -8,19 +8,38 @@ To read this library beside the paper, open these files and skip the rest:
     ocdma/network.py          the network, its spectral and energy efficiency, and its constraints
 
 A `Problem` goes into a solver, and a `Result` comes out. `solvers/run.py` is what every solver runs on, and
-`extras/` holds all that goes beyond the paper.
+`extras/` holds all that goes beyond the paper. An extra is loaded when it is first used.
 """
 
+from typing import TYPE_CHECKING
+
 from . import ocdma
-from .extras.adaptive.solver import adaptive_emrp
-from .extras.adaptive.suggest import suggest
-from .extras.studies import study
-from .extras.tables.selection import pareto_front
-from .indicators import hypervolume, hypervolume_share
+from ._lazy import on_first_use
 from .problem import Problem
 from .result import Result
 from .solvers.evolution import emrp, eorp
-from .solvers.weighted_sum import ws_hc, ws_pso
+
+if TYPE_CHECKING:
+    from .extras.adaptive.solver import adaptive_emrp
+    from .extras.adaptive.suggest import suggest
+    from .extras.studies import study
+    from .extras.tables.selection import pareto_front
+    from .indicators import hypervolume, hypervolume_share
+    from .solvers.weighted_sum import ws_hc, ws_pso
+
+on_first_use(
+    globals(),
+    adaptive_emrp=".extras.adaptive.solver",
+    hypervolume=".indicators",
+    hypervolume_share=".indicators",
+    indicators=".indicators",
+    pareto_front=".extras.tables.selection",
+    studies=".studies",
+    study=".extras.studies",
+    suggest=".extras.adaptive.suggest",
+    ws_hc=".solvers.weighted_sum",
+    ws_pso=".solvers.weighted_sum",
+)
 
 __all__ = [
     "Problem",

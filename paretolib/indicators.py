@@ -4,10 +4,11 @@ import warnings
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ._checks import Array, Sense, finite, signs
 from ._labels import by_name, text_keys
+from .front.dominance import front_rows as front_rows  # released programs import it from here
 from .front.dominance import nondominated, volume
 
 LARGEST_SHARE = 1.05  # points may beat a front by a little, by filling the gaps between its own
@@ -37,12 +38,6 @@ def hypervolume_share(points: ArrayLike, front: ArrayLike, *, maximize: Sense = 
         cause = f"is maximize={maximize} right, and is the front the best that is known?"
         warnings.warn(f"the points beat the front, with a share of {share:.3g}: {cause}", RuntimeWarning, stacklevel=2)
     return share
-
-
-def front_rows(f: Array, factors: Array | None = None) -> NDArray[np.intp]:
-    """The rows that no other dominates, without repeats, by rising first objective. `f * factors` is maximised."""
-    rows = nondominated(f if factors is None else f * factors)
-    return rows[np.argsort(f[rows, 0], kind="stable")]
 
 
 def _in_one_order(**values: Any) -> list[Any]:

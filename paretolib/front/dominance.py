@@ -40,6 +40,12 @@ def nondominated(f: Array) -> NDArray[np.intp]:
     return np.sort(kept)
 
 
+def front_rows(f: Array, factors: Array | None = None) -> NDArray[np.intp]:
+    """The rows that no other dominates, without repeats, by rising first objective. `f * factors` is maximised."""
+    rows = nondominated(f if factors is None else f * factors)
+    return rows[np.argsort(f[rows, 0], kind="stable")]
+
+
 def volume(f: Array) -> float:
     """The volume of the union of the boxes that reach from the origin to each row."""
     f = f[(f > 0).all(axis=1)]

@@ -30,12 +30,12 @@ def _floor(f: Array, column: int) -> float:
     worst = values.min()
     better = f[values > worst + SAME * abs(worst)]
     ordinary = np.unique(better[:, column])
-    if len(ordinary) >= 3 and worst < ordinary[0] - SPANS * np.ptp(ordinary) and not _is_huddle(better, f, column):
+    if len(ordinary) >= 3 and worst < ordinary[0] - SPANS * np.ptp(ordinary) and not _is_clustered(better, f, column):
         return _floor(better, column)
     return worst - SPANS * np.ptp(values)
 
 
-def _is_huddle(some: Array, f: Array, column: int) -> bool:
+def _is_clustered(some: Array, f: Array, column: int) -> bool:
     """Whether `some` rows only crowd at one end of a front, in which case they span little of every objective.
 
     On a smooth front their share of one objective's span is at least the square of their share of another's.

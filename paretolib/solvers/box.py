@@ -3,6 +3,8 @@
 A log variable is spread evenly in its logarithm. Each value of an integer variable gets the stretch that rounds to it.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -20,12 +22,13 @@ class Box:
         self.upper = np.where(self.integer, np.floor(problem.upper), problem.upper)
         self.free = self.lower < self.upper
         self.n = int(self.free.sum())
-        self._log, self._whole = np.isin(index, problem.log) & self.free, self.integer & self.free
+        self._log, self._rounded = np.isin(index, problem.log) & self.free, self.integer & self.free
         counts = np.where(self.integer, self.upper - self.lower + 1, 0)
         self.levels = counts[self.free].clip(max=2**62).astype(np.int64)  # whole values of each; 0 for a real variable
-        self.has_log, self.has_integers = bool(self._log.any()), bool(self._whole.any())
-        self._origin = self._stretched(self.lower - 0.5 * self._whole)
-        self._width = self._stretched(self.upper + 0.5 * self._whole) - self._origin
+        self.designs = math.prod(self.levels.tolist())  # how many points there are; 0 if a variable is real
+        self.has_log, self.has_integers = bool(self._log.any()), bool(self._rounded.any())
+        self._origin = self._stretched(self.lower - 0.5 * self._rounded)
+        self._width = self._stretched(self.upper + 0.5 * self._rounded) - self._origin
         self._overshoots = (self._origin + self._width > self.upper).any()  # by rounding
         self._pinned: dict[bytes, Array] = {}
         self._pinned_firsts: set[float] = set()
@@ -39,7 +42,7 @@ class Box:
         x += self._origin
         if self.has_log or self.has_integers:
             x[:, self._log] = np.exp(x[:, self._log])
-            x[:, self._whole] = np.rint(x[:, self._whole]) + 0.0
+            x[:, self._rounded] = np.rint(x[:, self._rounded]) + 0.0
             x = x.clip(self.lower, self.upper)
             x = np.where(full == 0, self.lower, x)  # exp(log(bound)) may miss the bound
             x = np.where(full == 1, self.upper, x)
@@ -53,12 +56,13 @@ class Box:
     def to_u(self, x: Array) -> Array:
         return ((self._stretched(x) - self._origin)[:, self.free] / self._width[self.free]).clip(0.0, 1.0)
 
-    def pin(self, x: Array) -> None:
-        """Make `to_x(to_u(x))` give back these very points, which rounding would move in their last digit."""
+    def pin(self, x: Array) -> Array:
+        """`to_u(x)`, from which `to_x` will give back these very points; rounding would move their last digit."""
         u = self.to_u(x)
         for row in np.flatnonzero((self.to_x(u) != x).any(axis=1)):
             self._pinned[u[row].tobytes()] = x[row]
             self._pinned_firsts.add(u[row, 0])
+        return u
 
     def snap(self, u: Array) -> Array:
         """A copy of `u` (m, n) within the box, with each integer variable at its value's own place."""
@@ -68,7 +72,7 @@ class Box:
     def next_to(self, u: Array, direction: Array) -> Array:
         """Where each integer variable of `u` is one higher (direction 1) or one lower (-1), within its bounds."""
         x = self.to_x(u) + np.zeros((len(direction), 1))
-        x[:, self._whole] += direction[:, self.levels > 0]
+        x[:, self._rounded] += direction[:, self.levels > 0]
         return np.where(self.levels > 0, self.to_u(x.clip(self.lower, self.upper)), u)
 
     def holds(self, x: Array) -> NDArray[np.bool_]:

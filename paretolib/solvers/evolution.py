@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial, reduce
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,28 +10,23 @@ from numpy.typing import ArrayLike
 from .._checks import Array, whole_number
 from ..problem import Problem
 from ..result import Result
-from .points import evenly, spread
-from .run import Callback, Errors, File, Points, Run, join
+from .door import new_run
+from .options import Options, solver
+from .points import Points, join, spread
+from .run import Run
 from .sampling import TrustRegion, among_draws, feasible_front, highest, in_one_pass, repaired, trust_region
 
 
+@solver
 def eorp(
     problem: Problem,
     *,
-    seed: int | None = None,
-    max_evaluations: int | None = None,
-    history: bool = False,
-    callback: Callback | None = None,
-    progress: bool = False,
-    catch: Errors = None,
-    journal: File = None,
-    workers: int | None = 1,
-    timeout: float | None = None,
     radius: float | None = None,
     neighbours: int | None = None,
     first_k: int = 1,
     k_max: int = 15,
     start: ArrayLike | None = None,
+    **options: Unpack[Options],
 ) -> Result:
     """Evolution of One Random Point (Algorithm 1).
 
@@ -42,29 +38,21 @@ def eorp(
 
     In each snapshot, the first rows are the seekers x^f and x^g, one for each objective; the others follow by birth.
     """
-    run = Run("EORP", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers, timeout=timeout)
+    run = new_run("EORP", problem, options)
     region, k_max = trust_region(run, radius, neighbours), whole_number("k_max", k_max)
     k = whole_number("first_k", first_k)
 
-    def steps() -> Iterator[Points]:
+    def search() -> Iterator[Points]:
         first = feasible_front(run, wanted=1) if start is None else _feasible_start(run, start)  # line 1
-        yield from evolve(join([first] * k), region, k_max)
+        return evolve(join([first] * k), region, k_max)
 
-    return run.solve(steps(), history, callback, progress)
+    return run.solve(search)
 
 
+@solver
 def emrp(
     problem: Problem,
     *,
-    seed: int | None = None,
-    max_evaluations: int | None = None,
-    history: bool = False,
-    callback: Callback | None = None,
-    progress: bool = False,
-    catch: Errors = None,
-    journal: File = None,
-    workers: int | None = 1,
-    timeout: float | None = None,
     radius: float | None = None,
     neighbours: int | None = None,
     k_max: int = 25,
@@ -72,6 +60,7 @@ def emrp(
     redraw: bool = True,
     one_pass: bool = False,
     start: ArrayLike | None = None,
+    **options: Unpack[Options],
 ) -> Result:
     """Evolution of Multiple Random Points (Algorithm 2).
 
@@ -81,20 +70,19 @@ def emrp(
     start: points of your own, (n,) or (m, n), evaluated first. They replace the draws, unless `draws` is given too.
     The other options are those of `eorp`.
     """
-    run = Run("EMRP", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers, timeout=timeout)
+    run = new_run("EMRP", problem, options)
     region, k_max = trust_region(run, radius, neighbours), whole_number("k_max", k_max)
     usual = (100 if problem.equalities is None else 10) * run.n  # on an equality, each draw costs ten or so
     wanted = usual if draws is None else whole_number("draws", draws)
     sample, keep = feasible_front if redraw else among_draws, in_one_pass if one_pass else Points.front
 
-    def steps() -> Iterator[Points]:
-        first = [] if start is None else [repaired(run, run.given(start))]
+    def search() -> Iterator[Points]:
+        first = [] if start is None else [repaired(run, run.given(start), keep)]
         if draws is not None or not any(first):
             first.append(sample(run, wanted, keep))  # lines 1 to 9
-        earlier = run.unseen().front()  # what another run left in the journal
-        yield from evolve(keep(join([*first, earlier[evenly(earlier.f, k_max)]])), region, k_max)
+        return evolve(keep(run.population(first, k_max)), region, k_max)
 
-    return run.solve(steps(), history, callback, progress)
+    return run.solve(search)
 
 
 def evolve(start: Points, region: TrustRegion, k_max: int) -> Iterator[Points]:
@@ -111,8 +99,10 @@ def evolve(start: Points, region: TrustRegion, k_max: int) -> Iterator[Points]:
     while not settled:  # line 3
         before = seekers + walkers
         waited += 1  # line 4: the paper's iter
-        walkers = [region.improve(x, partial(gain_over, x, scales)) for x in walkers]  # lines 5 to 12
-        seekers = [region.improve(x, goal) for x, goal in zip(seekers, goals, strict=True)]  # lines 13 to 24
+        for i, x in enumerate(walkers):  # lines 5 to 12
+            walkers[i] = region.improve(x, partial(gain_over, x, scales))
+        for i, x in enumerate(seekers):  # lines 13 to 24
+            seekers[i] = region.improve(x, goals[i])
         if waited == len(walkers) and len(walkers) < k_max:  # lines 25 to 32
             waited, walkers = 0, walkers + seekers
         settled = seekers + walkers == before  # nothing moved and nothing is new

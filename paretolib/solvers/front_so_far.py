@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Array
-from ..indicators import front_rows
+from ..front.dominance import front_rows
 from .points import Points, evenly
 
 MOST_POINTS = 2000  # a longer front is thinned

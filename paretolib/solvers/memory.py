@@ -39,10 +39,10 @@ class Memory:
                 rows.setdefault(key, row)
         return list(rows.values())
 
-    def keep(self, names: list[bytes], points: Points, whole: bool = False) -> Points:
-        """Remember `points` under the keys `names`; of repeats, the first. With `whole`, they keep every constraint."""
+    def keep(self, names: list[bytes], points: Points, every_constraint: bool = False) -> None:
+        """Remember `points` under the keys `names`; of repeats, the first. `every_constraint` is kept for good."""
         if not len(points):
-            return points
+            return
         while self._constraint_values > CONSTRAINT_VALUES:
             f, c, violation = self._batches[self._shortened]
             self._batches[self._shortened] = f, fitted(c, 1), violation
@@ -52,11 +52,10 @@ class Memory:
             self._numbers.setdefault(key, number)
         self._firsts.append(self._firsts[-1] + len(points))
         self._batches.append((points.f, points.c, points.violation))
-        if whole:  # these come before any others
+        if every_constraint:  # these come before any others
             self._shortened += 1
         else:
             self._constraint_values += points.c.size
-        return points
 
     def recall(self, u: Array, names: list[bytes], like: Points) -> Points:
         """The points `u`, whose keys are `names`, with as many objectives and constraints as `like` has."""

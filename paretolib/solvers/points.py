@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Array
-from ..indicators import front_rows
+from ..front.dominance import front_rows
 
 
 @dataclass(eq=False, slots=True)  # not frozen, which would make each one four times slower to build

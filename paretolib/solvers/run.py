@@ -1,15 +1,12 @@
-"""One run of one solver: what every solver shares, from the seed and the budget to the callback and the result.
+"""One run of one solver: it counts the budget, follows the solver's steps, and gives the result.
 
-A solver is a generator. It works in the box [0, 1]^n of the free variables, maximises every objective, and yields
-its current points once at the start and once after each iteration. `Run.solve` does the rest.
+A solver works in the box [0, 1]^n of the free variables, maximises every objective, and yields its current points once
+at the start and once after each iteration. A point's way is: solver -> `Run.evaluate` -> `answers` -> the function.
 """
 
-import os
 import secrets
 import time
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -17,22 +14,17 @@ import numpy as np
 from .._checks import Array, finite, whole_number
 from .._labels import by_name
 from .._progress import progress_bar
-from ..extras.journal.file import Journal
-from ..extras.tables.table import read_table
 from ..front.dominance import load_moocore
-from ..problem import Problem
-from ..problem.definition import require_function
+from ..problem.answers import Answer
+from ..problem.definition import Problem, require_function
 from ..result import Result, Snapshot, Status
-from . import trouble
+from . import diagnostics
 from .box import Box
+from .evaluator import Evaluator
+from .memory import Memory, keys
+from .options import Options
 from .points import Points, join
 from .record import Record
-from .source import Errors, Source, without_warnings
-
-__all__ = ["BATCH_VALUES", "Callback", "Errors", "File", "Points", "Run", "join"]
-
-Callback = Callable[[Snapshot], Any]
-File = str | os.PathLike[str] | None
 
 BATCH_VALUES = 2**17  # coordinates in one batch: 1 MB, however many variables there are
 
@@ -40,54 +32,38 @@ BATCH_VALUES = 2**17  # coordinates in one batch: 1 MB, however many variables t
 class Run:
     """All that a solver needs: the box, random numbers, what is left of the budget, and `evaluate`.
 
-    With `once`, no point is evaluated twice. `known` is the user's table of earlier evaluations.
+    With `once`, integer variables or earlier points, no point is evaluated twice: a repeat is remembered, and free.
     """
 
-    def __init__(
-        self,
-        method: str,
-        problem: Problem,
-        seed: int | None,
-        max_evaluations: int | None,
-        *,
-        catch: Errors = None,
-        journal: File = None,
-        workers: int | None = 1,
-        timeout: float | None = None,
-        once: bool = False,
-        known: Any = None,
-    ) -> None:
-        if not isinstance(problem, Problem):
-            raise ValueError(
-                f"problem must be a paretolib.Problem, got {type(problem).__name__}; "
-                "see network.problem() and Problem.from_pymoo"
-            )
-        if journal is not None and not isinstance(journal, str | os.PathLike):
-            raise ValueError(f"journal must be the path of a CSV file, got {journal!r}")
-        self.method, self.problem, self.box = method, problem, Box(problem)
+    def __init__(self, method: str, problem: Problem, evaluator: Evaluator, options: Options, once: bool) -> None:
+        self.method, self.problem, self.options, self.box = method, problem, options, Box(problem)
+        seed, budget, callback = options["seed"], options["max_evaluations"], options["callback"]
+        if callback is not None and not callable(callback):
+            raise ValueError(f"callback must be a function of one snapshot, got {callback!r}")
         self.seed = secrets.randbits(32) if seed is None else whole_number("seed", seed, least=0)
-        self.budget = np.inf if max_evaluations is None else whole_number("max_evaluations", max_evaluations)
         self.rng = np.random.Generator(np.random.SFC64(self.seed))  # NumPy's fastest generator
+        self.budget = np.inf if budget is None else whole_number("max_evaluations", budget)
+        self.evaluations = 0
         self.n, self.levels, self.to_x, self.snap = self.box.n, self.box.levels, self.box.to_x, self.box.snap
-        self._journal, self._seed_is_drawn = journal, seed is None
-        source = Source(problem, catch, workers, timeout, journal is not None)
-        self.record = Record(problem, self.box, self.budget, source, once, journal is not None)
-        self.signs, self.workers, self.unseen = self.record.signs, source.workers, self.record.unseen
-        if known is not None and (outside := self.record.learn(read_table("known", known, problem))):
-            cause = "they lie outside the bounds, or are not whole where they must be"
-            warnings.warn(f"{outside:,} rows of known are left out: {cause}", RuntimeWarning, stacklevel=3)
+        self.answers: Callable[[Array], Iterable[tuple[int, Answer]]] = evaluator.answers
+        self.evaluator, self.workers = evaluator, evaluator.workers
+        self.record = Record(problem, self.n)
+        self.memory = Memory() if once or self.box.has_integers else None
+        self._unseen: list[Points] = []
 
     @property
-    def evaluations(self) -> int:
-        return self.record.progress
+    def spent(self) -> int:
+        """The evaluations that count toward the budget. The solver may not have been told of all of them yet."""
+        return self.evaluations
 
     @property
     def remaining(self) -> float:
-        return max(0, self.budget - self.record.progress)
+        return max(0, self.budget - self.evaluations)
 
     @property
     def exhausted(self) -> bool:
-        return self.record.exhausted
+        """Whether every variable is an integer, and the solver knows every design."""
+        return 0 < self.box.designs <= len(self.memory or ())
 
     @property
     def equalities(self) -> int:
@@ -103,8 +79,38 @@ class Run:
                 return
 
     def evaluate(self, u: Array) -> Points:
-        """Snap `u` (m, n) to the box and evaluate it. Rows past the budget come back with no usable value."""
-        return self.record.evaluate(self.snap(u))
+        """Snap `u` (m, n) to the box and evaluate it. New points past the budget come back with no usable value."""
+        new = u = self.snap(u)
+        x = self.to_x(u)
+        if self.memory is not None:
+            names, rows = self.look_up(x, self.memory)
+            new, x = u[rows], x[rows]
+        count = int(max(0, min(len(new), self.budget - self.spent)))
+        answers: dict[int, Answer] = {}  # by the first row that each is for
+        try:
+            with np.errstate(**self.evaluator.numpy_errors):  # the user's, whatever a solver sets for itself
+                for row, answer in self.answers(x[:count]) if count else ():
+                    self.record.check(answer)
+                    answers[row] = answer
+        except BaseException:
+            for row, answer in answers.items():  # the calls that did end are not lost
+                self.evaluations += answer.count
+                self.record.add(new[row : row + answer.count], [answer])
+            raise
+        self.evaluations += count
+        in_order = [answers[row] for row in sorted(answers)]
+        points = self.record.add(new[:count], in_order) if count else self.record.no_points()
+        if count < len(new):
+            points = join([points, self.record.unusable(new[count:])])
+        if self.memory is None:
+            return points
+        self.memory.keep([names[row] for row in rows], points)
+        return points if len(new) == len(u) else self.memory.recall(u, names, like=points)
+
+    def look_up(self, x: Array, memory: Memory) -> tuple[list[bytes], list[int]]:
+        """The keys of the points `x`, and the rows of those that are new."""
+        names = keys(x)
+        return names, memory.new_rows(names)
 
     def given(self, start: Any) -> Points:
         """Evaluate the user's own points, (n,) or (m, n), exactly as they are."""
@@ -115,23 +121,42 @@ class Run:
         if not (inside := self.box.holds(x)).all():
             whole_too = ", and whole for an integer variable" * bool(self.problem.integer)
             raise ValueError(f"start must be {len(names)} numbers within the bounds{whole_too}, got {x[~inside][0]}")
-        return self.record.evaluate_exactly(x)
+        return self.evaluate(self.box.pin(x))
 
-    def solve(
-        self,
-        steps: Iterator[Points],
-        history: bool,
-        callback: Callback | None,
-        progress: bool,
-        trim: Callable[[Points], Points] = lambda front: front,
-    ) -> Result:
-        """Advance `steps` until it ends, the budget is spent or the callback returns True.
+    def population(self, first: list[Points], size: int) -> Points:
+        """The points from which a search with room for `size` sets out. In a plain run, they are its `first` ones."""
+        return join(first)
+
+    def learn(self, x: Array, answer: Answer, failures: dict[int, str]) -> int:
+        """Take in earlier evaluations, for free. Returns how many are left out, as they lie outside the box."""
+        if (inside := self.box.holds(x)).any():
+            self._unseen.append(self._remember(x, answer, failures, inside))
+        return int((~inside).sum())
+
+    def unseen(self) -> Points:
+        """The earlier points that the solver has not met, each only once."""
+        groups, self._unseen = self._unseen, []
+        return join(groups) if groups else self.record.no_points()
+
+    def _remember(self, x: Array, answer: Answer, failures: dict[int, str], inside: Any) -> Points:
+        self.record.check(answer)
+        answer = Answer(answer.objectives[inside], answer.constraints[inside], answer.equalities[inside])
+        points = self.record.add(self.box.pin(x[inside]), [answer], [failures[row] for row in failures if inside[row]])
+        self.record.front.sift()  # or a forgetful front might drop them
+        self.record.has_earlier_points, self.memory = True, self.memory or Memory()
+        self.memory.keep(keys(x[inside]), points, every_constraint=True)
+        return points
+
+    def working(self) -> Any:
+        """A context that lasts from before the solver's first step to after its last."""
+        return self.evaluator.working()
+
+    def solve(self, search: Callable[[], Iterable[Points]], trim: Callable[[Points], Points] = Points.front) -> Result:
+        """Follow the steps of `search()` until they end, the budget is spent or the callback returns True.
 
         The front takes the earlier points into account too. A solver that limits its size says how with `trim`.
         """
         require_function(self.problem, self.method)
-        if callback is not None and not callable(callback):
-            raise ValueError(f"callback must be a function of one snapshot, got {callback!r}")
         # Once glibc has freed a block this large, it keeps freed batches for reuse instead of returning them to the
         # system and faulting them in again, which would take a third of a run's time.
         np.empty(16 * BATCH_VALUES)
@@ -139,60 +164,47 @@ class Run:
         self._started, self._iteration = time.perf_counter(), 0
         self._history: list[Snapshot] = []
         self._latest = self.record.front.points()  # the solver's own points; none yet
-        with ExitStack() as stack, np.errstate(**without_warnings()):
-            if self._journal is not None:
-                self._resume(stack.enter_context(Journal(self._journal, self.problem)))
-            stack.enter_context(self.record.source.working())
-            total = int(self.budget) if self.budget < np.inf else None
-            show = stack.enter_context(progress_bar(progress, self.method, total, "evaluations"))
-            try:
-                self.record.retry_deleted()
-                status = self._follow(steps, history, callback, show)
+        total = int(self.budget) if self.budget < np.inf else None
+        bar = progress_bar(self.options["progress"], self.method, total, "evaluations")
+        try:
+            with np.errstate(all="ignore"), self.working(), bar as show:  # failed points hold infinities
+                status = None
+                steps = search() if self.n else [self.evaluate(np.empty((1, 0)))]  # every variable may be fixed
+                for iteration, points in enumerate(steps):
+                    show(self.evaluations)
+                    if status := self._end_of(iteration, points):
+                        break
                 front = trim(self._all_found()) if self.record.has_earlier_points else self._latest.front()
-                result = self._result(front, status if len(front) or status == "stopped" else "infeasible")
-                trouble.warn(result, self.record.failures, budget_is_spent=result.evaluations >= self.budget)
-                return result
-            except BaseException as error:
-                so_far = self._result(self._all_found(), "interrupted")
-                # Python wraps a StopIteration that crosses a generator; the user's function raised it, so unwrap it.
-                if isinstance(error.__cause__, StopIteration) and str(error) == "generator raised StopIteration":
-                    trouble.attach(so_far, error.__cause__, self._journal)
-                    raise error.__cause__ from None
-                trouble.attach(so_far, error, self._journal)
-                raise
+                status = (status or "converged") if len(front) or status == "stopped" else "infeasible"
+                result = self._result(front, status)
+            diagnostics.warn(result, self.record.failures, budget_is_spent=self.spent >= self.budget)
+            return result
+        except BaseException as error:
+            original = diagnostics.as_raised(error)
+            diagnostics.attach(self._result(self._all_found(), "interrupted"), original)
+            if original is not error:
+                raise original from None
+            raise
 
-    def _resume(self, journal: Journal) -> None:
-        if journal.notes.changed:
-            warnings.warn(journal.notes.warning(), RuntimeWarning, stacklevel=trouble.SOLVERS_CALLER)
-        if self._seed_is_drawn and journal.last_seed is not None:
-            self.seed = journal.last_seed
-            self.rng.bit_generator.state = np.random.SFC64(self.seed).state
-        self.record.resume(journal, self.seed)
-
-    def _follow(
-        self, steps: Iterator[Points], history: bool, callback: Callback | None, show: Callable[[int], object]
-    ) -> Status:
-        if not self.n:  # every variable is fixed, so there is one point
-            steps = iter([self.evaluate(np.empty((1, 0)))])
-        for iteration, points in enumerate(steps):
-            self._iteration, self._latest = iteration, points
-            show(self.evaluations)
-            if history or callback:
-                now = self._snapshot(points[points.feasible])
-                if history:
-                    self._history.append(now)
-                if callback and _is_true(callback(now)):
-                    return "stopped"
-            if not self.remaining:
-                return "budget"
-        return "converged"
+    def _end_of(self, iteration: int, points: Points) -> Status | None:
+        """Note the solver's points after an iteration, and say why the run ends there, if it does."""
+        self._iteration, self._latest = iteration, points
+        history, callback = self.options["history"], self.options["callback"]
+        if history or callback:
+            now = self._snapshot(points[points.feasible])
+            if history:
+                self._history.append(now)
+            # Only True stops a run, not whatever `file.write` or `ax.plot` happens to return through a lambda.
+            if callback and isinstance(reply := callback(now), bool | np.bool_) and reply:
+                return "stopped"
+        return None if self.remaining else "budget"
 
     def _all_found(self) -> Points:
         return join([self._latest, self.record.front.points()]).front()
 
     def _snapshot(self, points: Points) -> Snapshot:
         seconds = time.perf_counter() - self._started
-        return Snapshot(self.to_x(points.u), points.f * self.signs, self.evaluations, self._iteration, seconds)
+        return Snapshot(self.to_x(points.u), points.f * self.record.signs, self.evaluations, self._iteration, seconds)
 
     def _result(self, front: Points, status: Status) -> Result:
         last = self._snapshot(front)
@@ -205,15 +217,10 @@ class Run:
             names=self.problem.names,
             variable_names=self.problem.variable_names,
             status=status,
-            evaluations=self.record.spent,
+            evaluations=self.spent,
             iterations=last.iterations,
             seconds=last.seconds,
             seed=self.seed,
             least_violation=self.record.least_violation,
             history=tuple(self._history),
         )
-
-
-def _is_true(answer: Any) -> bool:
-    """Only True stops a run, not whatever `file.write` or `ax.plot` happens to return through a lambda."""
-    return answer is True or answer is np.True_

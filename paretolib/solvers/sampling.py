@@ -7,8 +7,8 @@ import numpy as np
 
 from .._checks import Array, positive, whole_number
 from .equalities import onto_equalities
-from .points import spread
-from .run import Points, Run, join
+from .points import Points, join, spread
+from .run import Run
 
 RADIUS = 0.016  # by default, as a fraction of the unit box's diagonal
 
@@ -24,22 +24,20 @@ class TrustRegion:
     radius: float
     neighbours: int
 
-    def sample(self, centre: Points, count: int) -> Points:
+    def sample(self, centre: Points, count: int) -> Array:
         rng, n = self.run.rng, self.run.n
         steps = rng.standard_normal((count, n))
         lengths = self.radius * rng.random(count) ** (1 / n)
         steps *= (lengths / np.sqrt(np.einsum("ij,ij->i", steps, steps)))[:, None]
         if self.run.box.has_integers:
-            u = _with_whole_steps(self.run, centre, steps)
-        else:
-            u = np.add(steps, centre.u, out=steps)
-        return onto_equalities(self.run, self.run.evaluate(u), near=centre)
+            return _with_integer_steps(self.run, centre, steps)
+        return np.add(steps, centre.u, out=steps)
 
     def improve(self, centre: Points, score: Score) -> Points:
         """The neighbour with the highest score if it beats `centre`, else `centre` itself."""
         winners, hopeless = [], True
         for count in self.run.batches(self.neighbours):
-            neighbours = self.sample(centre, count)
+            neighbours = onto_equalities(self.run, self.run.evaluate(self.sample(centre, count)), near=centre)
             scores = score(neighbours)
             row = scores.argmax()
             winners.append(neighbours[row])
@@ -51,7 +49,7 @@ class TrustRegion:
         return centre if best is centre or (best.u == centre.u).all() else best
 
 
-def _with_whole_steps(run: Run, centre: Points, steps: Array) -> Array:
+def _with_integer_steps(run: Run, centre: Points, steps: Array) -> Array:
     """A short step would round back to the centre, so about one integer of each neighbour goes at least one further."""
     u, integer = centre.u + steps, run.levels > 0
     next_value = run.box.next_to(centre.u, np.sign(steps))
@@ -82,15 +80,12 @@ def in_one_pass(points: Points) -> Points:
     return points[np.array(kept, dtype=np.intp)]
 
 
-def draw(run: Run, count: int) -> Points:
-    return onto_equalities(run, run.evaluate(run.rng.random((count, run.n))))
-
-
 def among_draws(run: Run, draws: int, keep: Filter) -> Points:
     """What `keep` keeps of so many uniform draws. If none is feasible, drawing goes on until one is."""
-    kept = run.evaluate(np.empty((0, run.n)))
+    kept = run.record.no_points()
     for count in run.batches(draws):
-        kept = keep(join([kept, draw(run, count)]))
+        points = onto_equalities(run, run.evaluate(run.rng.random((count, run.n))))
+        kept = keep(join([kept, points]))
     return kept if len(kept) else feasible_front(run, wanted=1)
 
 
@@ -100,11 +95,12 @@ def feasible_front(run: Run, wanted: int, keep: Filter = Points.front) -> Points
     Draws are bounded. With too few feasible ones, those found will do; with none, descend on the violation.
     """
     limit = 10 * max(wanted, 100 * run.n, 1000)
-    front = nearest = run.evaluate(np.empty((0, run.n)))
+    front = nearest = run.record.no_points()
     drawn = found = 0
     while found < wanted and drawn < limit and run.remaining and not run.exhausted:
         expected = (wanted - found) * (drawn + 1) // (found + 1)  # the draws still needed, at the rate so far
-        points = draw(run, next(run.batches(min(expected, limit - drawn))))
+        count = next(run.batches(min(expected, limit - drawn)))
+        points = onto_equalities(run, run.evaluate(run.rng.random((count, run.n))))
         feasible = points[np.flatnonzero(points.feasible)[: wanted - found]]
         drawn, found = drawn + len(points), found + len(feasible)
         front = keep(join([front, feasible]))
@@ -113,14 +109,14 @@ def feasible_front(run: Run, wanted: int, keep: Filter = Points.front) -> Points
     return front if found else repaired(run, nearest)
 
 
-def repaired(run: Run, points: Points) -> Points:
-    """The front of `points`. If none is feasible: the first feasible end of a descent from the nearest, if any."""
+def repaired(run: Run, points: Points, keep: Filter = Points.front) -> Points:
+    """What `keep` keeps of `points`. If none is feasible: the first feasible end of a descent from the nearest."""
     if not points.feasible.any():
         nearest = _nearest_misses(points)
         for row in np.flatnonzero(nearest.violation < np.inf):
             if (end := descend(run, nearest[row])).feasible[0]:
                 return end
-    return points.front()
+    return keep(points)
 
 
 def _nearest_misses(points: Points) -> Points:
@@ -130,7 +126,7 @@ def _nearest_misses(points: Points) -> Points:
 def descend(run: Run, point: Points) -> Points:
     """Walk down the violation, halving the radius at each failure, until feasible or stuck."""
     region = trust_region(run, None, None)
-    around = region.sample(point, next(run.batches(region.neighbours)))
+    around = onto_equalities(run, run.evaluate(region.sample(point, next(run.batches(region.neighbours)))), near=point)
     scale = spread(join([point, around[around.violation < np.inf]]).c)  # so that no constraint's unit matters
 
     def score(points: Points) -> Array:

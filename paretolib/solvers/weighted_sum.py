@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import Unpack
 
 import numpy as np
 
 from .._checks import Array, positive, whole_number
 from ..problem import Problem
 from ..result import Result, Sweep
+from .door import new_run
 from .equalities import onto_equalities
-from .points import spread
-from .run import Callback, Errors, File, Points, Run, join
+from .options import Options, solver
+from .points import Points, join, spread
+from .run import Run
 from .sampling import feasible_front, trust_region
 
 INERTIA, PULL = 0.7298, 1.496  # the constriction coefficients of Clerc and Kennedy
@@ -46,23 +49,16 @@ class Cost:
 Optimiser = Callable[[Cost, Points], Iterator[None]]
 
 
+@solver
 def ws_hc(
     problem: Problem,
     *,
-    seed: int | None = None,
-    max_evaluations: int | None = None,
-    history: bool = False,
-    callback: Callback | None = None,
-    progress: bool = False,
-    catch: Errors = None,
-    journal: File = None,
-    workers: int | None = 1,
-    timeout: float | None = None,
     weights: int = 20,
     penalty: float = 1e8,
     radius: float | None = None,
     neighbours: int | None = None,
     max_iterations: int = 10_000,
+    **options: Unpack[Options],
 ) -> Result:
     """Weighted sum by hill climbing. Each lambda starts from the last one's answer.
 
@@ -71,7 +67,7 @@ def ws_hc(
     radius, neighbours: as for `eorp`.
     max_iterations: the paper's Max-It, for each lambda.
     """
-    run = Run("WS-HC", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers, timeout=timeout)
+    run = new_run("WS-HC", problem, options)
     region, limit = trust_region(run, radius, neighbours), whole_number("max_iterations", max_iterations)
 
     def climb(cost: Cost, point: Points) -> Iterator[None]:
@@ -84,26 +80,19 @@ def ws_hc(
             yield
 
     sweep = WeightedSum(run, climb, whole_number("weights", weights, least=2), positive("penalty", penalty))
-    return sweep.attach(run.solve(sweep.steps(), history, callback, progress))
+    return sweep.attach(run.solve(sweep.steps))
 
 
+@solver
 def ws_pso(
     problem: Problem,
     *,
-    seed: int | None = None,
-    max_evaluations: int | None = None,
-    history: bool = False,
-    callback: Callback | None = None,
-    progress: bool = False,
-    catch: Errors = None,
-    journal: File = None,
-    workers: int | None = 1,
-    timeout: float | None = None,
     weights: int = 20,
     penalty: float = 1e8,
     particles: int = 100,
     max_iterations: int | None = None,
     stop_early: bool = True,
+    **options: Unpack[Options],
 ) -> Result:
     """Weighted sum by particle swarm. Each lambda gets a new swarm.
 
@@ -111,7 +100,7 @@ def ws_pso(
     max_iterations: for each lambda; 32 n by default.
     stop_early: leave a lambda once its swarm has collapsed on one point, where more iterations change nothing.
     """
-    run = Run("WS-PSO", problem, seed, max_evaluations, catch=catch, journal=journal, workers=workers, timeout=timeout)
+    run = new_run("WS-PSO", problem, options)
     shape = (whole_number("particles", particles), run.n)
     limit = 32 * run.n if max_iterations is None else whole_number("max_iterations", max_iterations)
 
@@ -137,7 +126,7 @@ def ws_pso(
             yield
 
     sweep = WeightedSum(run, fly, whole_number("weights", weights, least=2), positive("penalty", penalty))
-    return sweep.attach(run.solve(sweep.steps(), history, callback, progress))
+    return sweep.attach(run.solve(sweep.steps))
 
 
 def _collapsed(positions: Array, values: Array) -> bool:
@@ -189,6 +178,6 @@ class WeightedSum:
         objectives = np.full((len(x), 2), np.nan)
         for row, answer in enumerate(self.answers):
             if answer:
-                x[row], objectives[row] = self.run.to_x(answer.u)[0], answer.f[0] * self.run.signs
+                x[row], objectives[row] = self.run.to_x(answer.u)[0], answer.f[0] * self.run.record.signs
         status = "budget" if self.rationed and result.status == "converged" else result.status
         return replace(result, status=status, sweep=Sweep(self.weights[: len(x)], x, objectives))

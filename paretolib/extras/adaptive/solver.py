@@ -4,16 +4,21 @@ A run has three stages: a `surrogate` if the budget is small, an `opening` that 
 `portfolio` of moves for all the others.
 """
 
+import warnings
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from ..._checks import whole_number
 from ...problem import Problem
 from ...result import Result
-from ...solvers.run import Callback, Errors, File, Points, Run, join
+from ...solvers.door import new_run
+from ...solvers.options import Options, solver
+from ...solvers.points import Points, join
+from ...solvers.run import Run
+from ..tables.table import read_table
 from . import surrogate
 from .archive import BATCH, Archive, thinned
 from .opening import opening
@@ -22,22 +27,15 @@ from .portfolio import portfolio
 METHOD = "adaptive EMRP (ours)"
 
 
+@solver
 def adaptive_emrp(
     problem: Problem,
     *,
-    seed: int | None = None,
-    max_evaluations: int | None = None,
-    history: bool = False,
-    callback: Callback | None = None,
-    progress: bool = False,
     max_points: int = 100,
     patience: int | None = None,
     start: Any = None,
     known: Any = None,
-    catch: Errors = None,
-    journal: File = None,
-    workers: int | None = 1,
-    timeout: float | None = None,
+    **options: Unpack[Options],
 ) -> Result:
     """Our solver, not the paper's: EMRP's points climb on local models, and share the budget with other moves.
 
@@ -46,26 +44,18 @@ def adaptive_emrp(
         default, or 100 n if that is more. Set it to `max_evaluations` to spend the whole budget.
     start: one point (n,) or several (m, n) to evaluate first, in place of the centre of the box.
     known: a DataFrame of earlier evaluations, which are learnt from, never repeated, and free.
-    catch, journal, workers, timeout: as for `eorp`. No point is evaluated twice.
+
+    No point is evaluated twice.
     """
-    run = Run(
-        METHOD,
-        problem,
-        seed,
-        max_evaluations,
-        catch=catch,
-        journal=journal,
-        workers=workers,
-        timeout=timeout,
-        once=True,
-        known=known,
-    )
+    run = new_run(METHOD, problem, options, once=True)
+    if known is not None:
+        rows = read_table("known", known, problem)
+        if outside := run.learn(rows.x, rows.answer, rows.failures):
+            cause = "they lie outside the bounds, or are not whole where they must be"
+            warnings.warn(f"{outside:,} rows of known are left out: {cause}", RuntimeWarning, stacklevel=2)
     max_points = whole_number("max_points", max_points, least=2)
     patience = max(10_000, 100 * run.n) if patience is None else whole_number("patience", patience)
-    with np.errstate(all="ignore"):  # the moves divide by zero on purpose; the user's functions are not affected
-        return run.solve(
-            stages(run, start, max_points, patience), history, callback, progress, partial(thinned, size=max_points)
-        )
+    return run.solve(partial(stages, run, start, max_points, patience), partial(thinned, size=max_points))
 
 
 def stages(run: Run, start: Any, size: int, patience: int) -> Iterator[Points]:

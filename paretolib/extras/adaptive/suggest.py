@@ -10,7 +10,7 @@ import numpy as np
 from ..._checks import Array, whole_number
 from ..._text import counted
 from ...problem import Problem
-from ...solvers.run import Run
+from ...solvers.door import new_run
 from ..tables.table import read_table
 from .surrogate.loop import MOST_VARIABLES
 
@@ -35,9 +35,9 @@ def suggest(problem: Problem, table: "DataFrame", *, count: int = 1, seed: int |
 
     from .surrogate.proposal import Forecast, differs, proposals  # which needs SciPy
 
-    count, run = whole_number("count", count), Run("suggest", problem, seed, None)
+    count, run = whole_number("count", count), new_run("suggest", problem, {"seed": seed})
     rows, box = read_table("table", table, problem), run.box
-    if outside := run.record.learn(rows):
+    if outside := run.learn(rows.x, rows.answer, rows.failures):
         _warn(f"it left out {counted(outside, 'row')}, outside the bounds or not whole where a variable must be")
     if run.n > MOST_VARIABLES:
         _warn(f"its models learn little with more than {MOST_VARIABLES} variables, and this problem has {run.n}")

@@ -38,14 +38,12 @@ class Journal:
     def __enter__(self) -> Self:
         self._open()
         try:
-            contents = self._read()
-            self.notes = Notes(self.path, self.problem, has_rows=bool(contents.seeds))
+            self.at_start = self._read()
+            self.notes = Notes(self.path, self.problem, has_rows=bool(self.at_start.seeds))
         except BaseException:
             release(self._file)
             raise
-        self.rows = contents.rows  # as they were at the start
-        self.last_seed = contents.seeds[-1] if contents.seeds else None
-        self._failed = self.rows.x[list(self.rows.failures)].tolist()
+        self._failed = self.at_start.x[list(self.at_start.failures)].tolist()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -111,7 +109,7 @@ class Journal:
     def _begin_anew(self, columns: Widths) -> list[list[str]]:
         """The header, and again the rows so far. These have all failed, before it was known what columns they need."""
         old = self._read()
-        x, answer, failures = old.rows.x, old.rows.answer, old.rows.failures
+        x, answer, failures = old.x, old.answer, old.failures
         if len(failures) < len(x):
             raise ValueError(f"journal {self.path} has columns that do not fit the new values")
         self._columns, self._dialect, self._length = columns, Dialect(), 0

@@ -14,18 +14,19 @@ from ..._checks import Array
 from ..._labels import tidy
 from ..._spreadsheet import OTHER_MARK, decimal_mark, number_in
 from ...problem import Problem
-from ...problem.answers import Answer, Widths
+from ...problem.answers import Answer, Widths, failed
 from ...problem.simulation import PARTS
-from ..tables.table import Rows
-from .cells import Cells
 from .layout import FORMAT, LAST_COLUMNS, Dialect, header
+from .text import JournalText
 
 
 @dataclass(frozen=True)
 class Contents:
     """What a journal's file holds, and how it is written."""
 
-    rows: Rows
+    x: Array
+    answer: Answer
+    failures: dict[int, str]  # the reason, by row
     seeds: list[int | None]  # of the run that wrote each row
     columns: Widths  # how many the header has for constraints and for equalities
     dialect: Dialect
@@ -35,15 +36,15 @@ class Contents:
 def read(data: bytes, problem: Problem) -> Contents:
     n, k = len(problem.lower), len(problem.names)
     if _is_a_torn_header(data, problem):
-        return Contents(_rows(np.empty((0, n + k)), {}, n, k, 0), [], (0, 0), Dialect(), 0)
-    cells = Cells(data)
-    names = cells.names
-    columns = _check_header(names, problem, cells.dialect.encoding)
+        return Contents(np.empty((0, n)), failed((0,), k, ""), {}, [], (0, 0), Dialect(), 0)
+    text = JournalText(data)
+    names = text.names
+    columns = _check_header(names, problem, text.dialect.encoding)
     # A column under a function's own name is empty.
     valued = [i for i, name in enumerate(header(problem, columns)[:-3]) if i < n + k or name not in PARTS]
-    mark = _decimal_mark(cells, valued)
+    mark = _decimal_mark(text, valued)
     values, failures, seeds = array("d"), {}, list[int | None]()
-    for line, row in cells.rows():
+    for line, row in text.rows():
         try:
             if len(row) < len(names) or row[-1] != str(FORMAT):
                 _check_format(row, len(names))
@@ -56,21 +57,16 @@ def read(data: bytes, problem: Problem) -> Contents:
         except ValueError as error:
             raise ValueError(f"line {line}: {error}") from None
         seeds.append(_seed(row[-2]))
-    rows = _rows(np.array(values).reshape(-1, len(valued)), failures, n, k, columns[0])
-    return Contents(rows, seeds, columns, replace(cells.dialect, decimal=mark), cells.length)
+    x, f, g, h = np.split(np.array(values).reshape(-1, len(valued)), np.cumsum([n, k, columns[0]]), axis=1)
+    return Contents(x, Answer(f, g, h), failures, seeds, columns, replace(text.dialect, decimal=mark), text.length)
 
 
-def _rows(values: Array, failures: dict[int, str], n: int, k: int, constraints: int) -> Rows:
-    x, f, g, h = np.split(values, np.cumsum([n, k, constraints]), axis=1)
-    return Rows(x, Answer(f, g, h), failures, pending=x[:0])
-
-
-def _decimal_mark(cells: Cells, valued: list[int]) -> str:
-    """We write commas between cells and points within them. In any other style, 1,200 and 1.200 are in doubt."""
-    numbers = ((line, row[i]) for line, row in cells.rows() for i in valued if i < len(row))
-    mark, doubt = decimal_mark(numbers, usual="." if cells.dialect.delimiter == "," else None)
-    if doubt:
-        raise ValueError(f"line {doubt[0]}: {doubt[1]}; save plain numbers, with no mark between thousands")
+def _decimal_mark(text: JournalText, valued: list[int]) -> str:
+    """We write commas between cells and points within them. In any other style, 1,200 and 1.200 are ambiguous."""
+    numbers = ((line, row[i]) for line, row in text.rows() for i in valued if i < len(row))
+    mark, ambiguous = decimal_mark(numbers, usual="." if text.dialect.delimiter == "," else None)
+    if ambiguous:
+        raise ValueError(f"line {ambiguous[0]}: {ambiguous[1]}; save plain numbers, with no mark between thousands")
     return mark
 
 

@@ -22,7 +22,7 @@ import numpy as np
 from ...problem import Problem
 from ...result import Result, Snapshot, Sweep
 from ...solvers.box import Box
-from ...solvers.source import Source
+from ...solvers.door import evaluator_for
 from ..changes.fingerprint import fingerprint
 from ..changes.ingredients import ingredients
 from ..changes.modules import LIBRARY, Sources, digest, locate
@@ -120,7 +120,7 @@ def _probe(problem: Problem, timeout: float | None) -> bytes:
     box = Box(problem)
     x = box.to_x(np.random.default_rng(0).random((3, box.n)))
     with contextlib.suppress(Exception), np.errstate(all="ignore"):  # if it raises, the runs will say so
-        source = Source(problem, None, 1, timeout, False)
-        with source.working():
-            return b"".join(answer.values.tobytes() for _, answer in source.answers(x))
+        evaluator = evaluator_for(problem, timeout=timeout)
+        with evaluator.working():
+            return b"".join(answer.values.tobytes() for _, answer in evaluator.answers(x))
     return b""

@@ -31,7 +31,7 @@ def numbers(rows):
     return np.hstack([rows.x, rows.answer.values])
 
 
-WHOLE = read(SAMPLE, PANEL).rows
+WHOLE = read(SAMPLE, PANEL)
 
 
 def test_a_journal_in_format_1_opens_whole(tmp_path):
@@ -55,7 +55,7 @@ def test_any_numbers_names_and_messages_come_back(tmp_path_factory, answers, fir
             reply = failed((), 2, answer) if isinstance(answer, str) else Answer(row[1:3], row[3:5], row[5:])
             widths = widths if isinstance(answer, str) else (2, 1)
             journal.write(row[None, :1], reply, widths, 1)
-    rows = read(path.read_bytes(), problem).rows
+    rows = read(path.read_bytes(), problem)
     assert list(rows.failures) == [row for row, answer in enumerate(answers) if isinstance(answer, str)]
     assert np.array_equal(numbers(rows), np.array(written)[:, : numbers(rows).shape[1]], equal_nan=True)
     header, *lines = csv.reader(path.read_text(encoding="utf-8").splitlines())
@@ -67,14 +67,14 @@ def test_any_numbers_names_and_messages_come_back(tmp_path_factory, answers, fir
 def test_a_message_stays_text_and_still_marks_the_failure(tmp_path, message):
     with Journal(tmp_path / "run.csv", PANEL) as journal:
         journal.write(np.ones((1, 2)), failed((), 2, message), None, 1)
-    (reason,) = read((tmp_path / "run.csv").read_bytes(), PANEL).rows.failures.values()
+    (reason,) = read((tmp_path / "run.csv").read_bytes(), PANEL).failures.values()
     assert reason[0] not in "=+-@"
 
 
 def test_a_journal_cut_off_at_any_byte_gives_its_whole_rows():
     for length in range(len(SAMPLE) + 1):
         count = max(0, SAMPLE[:length].count(b"\n") - 1)
-        assert np.array_equal(read(SAMPLE[:length], PANEL).rows.x, WHOLE.x[:count])
+        assert np.array_equal(read(SAMPLE[:length], PANEL).x, WHOLE.x[:count])
 
 
 @settings(max_examples=100)
@@ -101,11 +101,11 @@ def test_every_dialect_is_read_and_added_to(
     path = tmp_path_factory.mktemp("journal") / "run.csv"
     path.write_bytes(saved := text.getvalue().encode(encoding))
     with Journal(path, PANEL) as journal:
-        assert journal.rows.failures == WHOLE.failures
+        assert journal.at_start.failures == WHOLE.failures
         first = Answer(*np.split(WHOLE.answer.values[0], [2, 4]))
         journal.write(WHOLE.x, first, first.widths, 1)
     assert path.read_bytes().startswith(saved)
-    assert np.array_equal(numbers(read(path.read_bytes(), PANEL).rows), numbers(WHOLE)[[*range(16), 0]], equal_nan=True)
+    assert np.array_equal(numbers(read(path.read_bytes(), PANEL)), numbers(WHOLE)[[*range(16), 0]], equal_nan=True)
 
 
 @settings(max_examples=300)
@@ -113,7 +113,7 @@ def test_every_dialect_is_read_and_added_to(
 @example(295, b'"')
 def test_damage_is_refused_or_stays_in_its_row(place, junk):
     try:
-        rows = read(SAMPLE[:place] + junk + SAMPLE[place + 1 :], PANEL).rows
+        rows = read(SAMPLE[:place] + junk + SAMPLE[place + 1 :], PANEL)
     except ValueError:
         return
     found, written = ({row.tobytes() for row in numbers(each)} for each in (rows, WHOLE))
@@ -153,7 +153,7 @@ def test_a_rounded_row_is_found_once_and_only_by_its_own_point(seed, digits):
 
 def test_the_case_of_a_heading_counts_only_where_it_tells_two_apart():
     top, body = SAMPLE.decode().split("\n", 1)
-    assert np.array_equal(numbers(read(f"{top.upper()}\n{body}".encode(), PANEL).rows), numbers(WHOLE), equal_nan=True)
+    assert np.array_equal(numbers(read(f"{top.upper()}\n{body}".encode(), PANEL)), numbers(WHOLE), equal_nan=True)
     tube = pl.Problem(sum, [0, 0], [1, 1], maximize=True, variable_names=["d", "D"])
     with pytest.raises(ValueError, match="column 1 is 'D', where 'd' belongs"):
         read(b"D,d,f1,f2,failure,run seed,journal format\n", tube)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import paretolib as pl
-from paretolib.solvers.source import Source
+from paretolib.solvers.door import evaluator_for
 
 pytestmark = pytest.mark.system
 
@@ -32,7 +32,7 @@ def grow(client, count):
 
 def test_no_number_of_workers_means_the_clusters_threads(client):
     grow(client, 7)
-    assert Source(LINE, None, None, None, False).workers == 7
+    assert evaluator_for(LINE, workers=None).workers == 7
 
 
 @pytest.mark.parametrize("workers", [3, None])

@@ -18,7 +18,7 @@ import psutil
 import pytest
 
 import paretolib as pl
-from paretolib.solvers.source import Source
+from paretolib.solvers.door import evaluator_for
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and a shell")
@@ -255,6 +255,6 @@ def test_no_number_of_workers_means_the_cores_that_this_process_may_use():
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, [min(cores)])
     try:
-        assert Source(line(), None, None, None, False).workers == 1
+        assert evaluator_for(line(), workers=None).workers == 1
     finally:
         os.sched_setaffinity(0, cores)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ...._checks import Array
-from ....solvers.run import Points, Run
+from ....solvers.points import Points
+from ....solvers.run import Run
 from .forecast import Forecast, split
 
 NEWTON_STEPS = 3  # on the models alone, where they cost no evaluation

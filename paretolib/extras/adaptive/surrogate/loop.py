@@ -5,7 +5,8 @@ from itertools import islice
 
 import numpy as np
 
-from ....solvers.run import Points, Run, join
+from ....solvers.points import Points, join
+from ....solvers.run import Run
 
 LARGEST_BUDGET = 2000  # with more, the later stages come about as far without the surrogate's few seconds
 MOST_VARIABLES = 30  # with more, a model learns little that finite differences do not

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ...._checks import Array
-from ....solvers.run import Points, Run
+from ....solvers.points import Points
+from ....solvers.run import Run
 from .candidates import first_round, next_round
 from .equalities import corrections, onto_equalities
 from .forecast import Forecast

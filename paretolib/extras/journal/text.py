@@ -13,7 +13,7 @@ LINES_ABOVE_HEADER = 10  # at most, such as a title
 NO_HEADING = re.compile(r"\s*|Unnamed: [\d.]+")  # as over the row numbers that pandas adds
 
 
-class Cells:
+class JournalText:
     """A journal's text, cut into cells.
 
     `names` are the journal's own columns; those after them are the user's. `length` is in bytes, to the last line end.

@@ -1,9 +1,11 @@
 """What a run tells its user when something went wrong: one warning at its end, or the front so far on an exception."""
 
-import os
 import warnings
 from collections import Counter
 
+import numpy as np
+
+from .._checks import Array
 from .._text import counted
 from ..result import Result
 
@@ -34,17 +36,31 @@ def _summary(failures: Counter[str]) -> str:
     return f"got {kinds[0]} and counted them as infeasible"
 
 
-def attach(result: Result, error: BaseException, journal: str | os.PathLike[str] | None) -> None:
+def attach(result: Result, error: BaseException) -> None:
     """Give `error` the front so far, and a note that says how to reach it."""
     has_its_own = hasattr(error, "result") and not isinstance(error.result, Result)
     name = "paretolib_result" if has_its_own else "result"
     vars(error)[name] = result  # also where the class forbids new attributes
     if result.evaluations:
-        note = (
+        add_note(
+            error,
             f"{result.method} was interrupted after {counted(result.evaluations, 'evaluation')}. The front so far, of "
             f"{counted(len(result.x), 'point')}, is this exception's .{name}. "
-            f"In a notebook, run next: import sys; result = sys.last_value.{name}"
+            f"In a notebook, run next: import sys; result = sys.last_value.{name}",
         )
-        if journal is not None:
-            note += f"\nEvery evaluation is in {os.fspath(journal)}; the same call goes on from there."
-        vars(error).setdefault("__notes__", []).append(note)
+
+
+def note_points(error: BaseException, calls: list[Array]) -> None:
+    if calls:
+        points = np.array2string(np.vstack(calls), 120, separator=", ", floatmode="unique", threshold=400)
+        add_note(error, f"These points were being evaluated:\n{points}")
+
+
+def add_note(error: BaseException, note: str) -> None:
+    vars(as_raised(error)).setdefault("__notes__", []).append(note)
+
+
+def as_raised(error: BaseException) -> BaseException:
+    """The exception that the user's function raised. Python wraps a StopIteration that crosses a generator."""
+    cause = error.__cause__
+    return cause if isinstance(cause, StopIteration) and str(error) == "generator raised StopIteration" else error
