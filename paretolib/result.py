@@ -81,6 +81,7 @@ class Result:
     least_violation: float = 0.0
     history: tuple[Snapshot, ...] = ()
     sweep: Sweep | None = None
+    _stated: tuple[str, ...] = ()  # the labels with which the problem's objectives were given, for `by_name`
 
     def __repr__(self) -> str:
         seed = "" if self.seed is None else f", seed {self.seed}"
@@ -94,7 +95,8 @@ class Result:
         as 1e12 among values near 1, are left out with a warning.
         """
         count = len(self.names)
-        weights = np.ones(count) if weights is None else finite("weights", by_name("weights", weights, self.names))
+        weights = np.ones(count) if weights is None else by_name("weights", weights, self.names, self._stated)
+        weights = finite("weights", weights)
         if weights.shape != (count,) or weights.min() < 0 or not weights.any():
             raise ValueError(f"weights must be {count} numbers, none below 0 and not all 0, got {weights.tolist()}")
         self._require_points()

@@ -115,7 +115,7 @@ class Run:
     def given(self, start: Any) -> Points:
         """Evaluate the user's own points, (n,) or (m, n), exactly as they are."""
         names = self.problem.variable_names
-        x = np.atleast_2d(finite("start", by_name("start", start, names)))
+        x = np.atleast_2d(finite("start", by_name("start", start, names, self.problem._stated[1])))
         if x.ndim != 2 or x.shape[1] != len(names) or not len(x):
             raise ValueError(f"start must be {len(names)} numbers within the bounds, or rows of them, got {start!r}")
         if not (inside := self.box.holds(x)).all():
@@ -223,4 +223,5 @@ class Run:
             seed=self.seed,
             least_violation=self.record.least_violation,
             history=tuple(self._history),
+            _stated=self.problem._stated[0],
         )
