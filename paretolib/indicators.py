@@ -15,7 +15,13 @@ LARGEST_SHARE = 1.05  # points may beat a front by a little, by filling the gaps
 
 
 def hypervolume(points: ArrayLike, reference: ArrayLike, *, maximize: Sense = True) -> float:
-    """The area, or volume, that `points` (a row each) dominate and that dominates `reference`. Repeats count once."""
+    """The area, or volume, that `points` (a row each) dominate and that dominates `reference`. Repeats count once.
+
+    maximize: True, False, or one of them for each objective.
+
+    >>> pl.hypervolume([[1, 3], [2, 1]], reference=(0, 0))
+    4.0
+    """
     points, reference, maximize = _in_one_order(points=points, reference=reference, maximize=maximize)
     reference = finite("reference", reference)
     if reference.ndim != 1 or len(reference) < 2:
@@ -31,7 +37,13 @@ def hypervolume(points: ArrayLike, reference: ArrayLike, *, maximize: Sense = Tr
 
 
 def hypervolume_share(points: ArrayLike, front: ArrayLike, *, maximize: Sense = True) -> float:
-    """The hypervolume of `points` over that of `front`, with `front` scaled to span [0, 1] and R at -0.1."""
+    """The hypervolume of `points` over that of `front`, from -0.1 in units in which `front` spans [0, 1].
+
+    maximize: True, False, or one of them for each objective.
+
+    >>> round(pl.hypervolume_share([[1, 5]], front=[[0, 10], [1, 5], [2, 0]]), 2)
+    0.78
+    """
     f, best = scaled_to_front(points, front, maximize)
     share = volume(f + 0.1) / volume(best + 0.1)
     if share > LARGEST_SHARE:

@@ -65,6 +65,13 @@ class Result:
     signs, and sorted by the first objective. `status` says why the run ended: "converged" (the method's own stopping
     rule), "budget", "stopped" (by the callback), "infeasible" or "interrupted" (by an exception, which carries it).
     `least_violation` is the least sum of the positive constraint values at any point tried.
+    The run took `evaluations`, `iterations` and `seconds`, and its `seed` repeats it. `history` holds its snapshots, if
+    they were asked for, and `sweep` a weighted sum's answer for each lambda. `method` is the solver's label, and
+    `maximize`, `names` and `variable_names` are the problem's.
+
+    >>> result = pl.emrp(pl.ocdma.paper_network(4).problem(), seed=1)
+    >>> result.status, result.knee().x.shape
+    ('converged', (4,))
     """
 
     method: str
@@ -142,7 +149,7 @@ class Result:
         return pd.DataFrame(np.hstack([self.objectives, self.x]), columns=columns)
 
     def plot(self, *, ax: "Axes | None" = None, label: str | None = None) -> "Axes":
-        """Draw the front, on new axes unless `ax` is given. The legend counts any points with a penalty value."""
+        """Draw the front, on new axes unless `ax` is given. The legend has `label`, and counts any penalty values."""
         from .plots import plot_front
 
         left_out = penalties(self._maximised())

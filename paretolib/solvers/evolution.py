@@ -28,15 +28,15 @@ def eorp(
     start: ArrayLike | None = None,
     **options: Unpack[Options],
 ) -> Result:
-    """Evolution of One Random Point (Algorithm 1).
+    """Evolution of One Random Point (Algorithm 1). It returns the front as a `Result`.
 
-    radius: the paper's epsilon, in the box scaled to [0, 1]^n; 0.016 sqrt(n) by default.
-    neighbours: points drawn in each trust region; 10 n by default.
+    In each snapshot, the first rows are the seekers x^f and x^g, one for each objective; the walkers follow by birth.
+
     first_k: the paper's initial k, for which it suggests the dimension. So many walkers leave the first point.
-    k_max: new points are inserted while there are fewer than this, not counting the seekers.
     start: a feasible point to begin from, instead of a random one; or several, a row each.
 
-    In each snapshot, the first rows are the seekers x^f and x^g, one for each objective; the others follow by birth.
+    >>> pl.eorp(pl.ocdma.paper_network(4).problem(), seed=1, max_evaluations=2000)
+    EORP: ... points, SE (bit/s/Hz) ...; budget after 2,000 evaluations, seed 1
     """
     run = new_run("EORP", problem, options)
     region, k_max = trust_region(run, radius, neighbours), whole_number("k_max", k_max)
@@ -62,13 +62,16 @@ def emrp(
     start: ArrayLike | None = None,
     **options: Unpack[Options],
 ) -> Result:
-    """Evolution of Multiple Random Points (Algorithm 2).
+    """Evolution of Multiple Random Points (Algorithm 2). It returns the front as a `Result`.
 
     draws: the paper's N, the feasible random points whose non-dominated ones start the run; 100 n by default.
     redraw: whether an infeasible draw is replaced. If not, it counts as a draw, unless all of them are infeasible.
     one_pass: start from every draw that no earlier one dominates, even if a later one does. This keeps more.
     start: points of your own, (n,) or (m, n), evaluated first. They replace the draws, unless `draws` is given too.
-    The other options are those of `eorp`.
+
+    >>> bowls = pl.Problem(lambda x: (x @ x, (x - 1) @ (x - 1)), [-2, -2], [2, 2], maximize=False)
+    >>> pl.emrp(bowls, seed=1).knee().x.round(1)
+    array([0.5, 0.5])
     """
     run = new_run("EMRP", problem, options)
     region, k_max = trust_region(run, radius, neighbours), whole_number("k_max", k_max)

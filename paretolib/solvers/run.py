@@ -105,7 +105,7 @@ class Run:
         if self.memory is None:
             return points
         self.memory.keep([names[row] for row in rows], points)
-        return points if len(new) == len(u) else self.memory.recall(u, names, like=points)
+        return points if len(new) == len(u) else self.memory.recall(u, names, width=points.c.shape[1])
 
     def look_up(self, x: Array, memory: Memory) -> tuple[list[bytes], list[int]]:
         """The keys of the points `x`, and the rows of those that are new."""

@@ -60,12 +60,12 @@ def ws_hc(
     max_iterations: int = 10_000,
     **options: Unpack[Options],
 ) -> Result:
-    """Weighted sum by hill climbing. Each lambda starts from the last one's answer.
+    """Weighted sum by hill climbing (Algorithms 3 and 4). Each lambda starts from the last one's answer.
 
-    weights: how many values of lambda, evenly spaced from 0 to 1. Lambda weighs the first objective.
-    penalty: the paper's rho.
-    radius, neighbours: as for `eorp`.
-    max_iterations: the paper's Max-It, for each lambda.
+    max_iterations: the paper's Max-It, the most steps for each lambda.
+
+    >>> pl.ws_hc(pl.ocdma.paper_network(4).problem(), seed=1, weights=3).sweep.weights
+    array([0. , 0.5, 1. ])
     """
     run = new_run("WS-HC", problem, options)
     region, limit = trust_region(run, radius, neighbours), whole_number("max_iterations", max_iterations)
@@ -94,11 +94,14 @@ def ws_pso(
     stop_early: bool = True,
     **options: Unpack[Options],
 ) -> Result:
-    """Weighted sum by particle swarm. Each lambda gets a new swarm.
+    """Weighted sum by particle swarm (Algorithm 3). Each lambda gets a new swarm.
 
-    weights, penalty: as for `ws_hc`.
-    max_iterations: for each lambda; 32 n by default.
+    particles: the swarm's size.
+    max_iterations: the most steps for each lambda; 32 n by default, for n variables.
     stop_early: leave a lambda once its swarm has collapsed on one point, where more iterations change nothing.
+
+    >>> pl.ws_pso(pl.ocdma.paper_network(4).problem(), seed=1, weights=3, particles=20).sweep.objectives.shape
+    (3, 2)
     """
     run = new_run("WS-PSO", problem, options)
     shape = (whole_number("particles", particles), run.n)
