@@ -16,7 +16,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from .networks import STAND_INS
+from .networks import stand_in
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -111,7 +111,7 @@ class Output:
             self.file(name, content)
 
 
-def caveat(network: object, gain: str | None, overrides: Mapping[str, Any]) -> str:
+def caveat(network: str | Path, gain: str | None, overrides: Mapping[str, Any]) -> str:
     """What a figure must say of a notebook's `network`, `gain` and `overrides`; nothing for an unchanged stand-in.
 
     >>> caveat("crowded", None, {})
@@ -119,11 +119,7 @@ def caveat(network: object, gain: str | None, overrides: Mapping[str, Any]) -> s
     >>> caveat("work/model.py", None, {})
     'Made with the network of model.py. Not comparable with the published results.'
     """
-    changes = []
-    if not isinstance(network, str | os.PathLike):
-        changes.append("a network defined in the notebook")
-    elif str(network).lower() not in STAND_INS:
-        changes.append(f"the network of {Path(network).name}")
+    changes = [] if stand_in(network) else [f"the network of {Path(network).name}"]
     if gain is not None:
         changes.append(f"the gains of {Path(gain).name}")
     changes += [f"{name} = {textwrap.shorten(str(value), 40, placeholder=' ...')}" for name, value in overrides.items()]
@@ -148,7 +144,8 @@ def stamp(figure: Figure, note: str) -> None:
 
 def _use_our_style() -> None:
     """Set aside what a user's matplotlibrc or MPLBACKEND chose, so that everyone sees and saves the same figures."""
-    if hasattr(shell := get_ipython(), "kernel") and "inline" not in plt.get_backend():
+    shell: Any = get_ipython()
+    if hasattr(shell, "kernel") and "inline" not in plt.get_backend():
         shell.run_line_magic("matplotlib", "inline")
     plt.rcdefaults()
     plt.rcParams.update(STYLE)

@@ -158,29 +158,6 @@ def journey(result: pl.Result, front: pl.Result, title: str) -> Figure:
     return legend_below(figure, 3)
 
 
-def times(table: "DataFrame", where: str) -> Figure:
-    """Fig. 4."""
-    figure, axes = canvas(2, sharey=True, sharex=True)
-    for ax, column, title in zip(axes, ("seconds", "published_seconds"), (f"ours ({where})", "published"), strict=True):
-        for method, rows in table.groupby("method", sort=False):
-            ax.plot(rows.users, rows[column], label=method, **STYLES[method])
-        ax.set(yscale="log", xticks=table.users.unique(), xlabel="users K", ylabel="time (s)", title=title)
-    return legend_below(figure)
-
-
-def fronts(results: list[pl.Result], front: pl.Result, title: str) -> Figure:
-    """Fig. 6, and under it each method's points on a line of their own, where its holes show."""
-    figure, (ax, strip) = canvas(1, 2, (7.5, 5.8), sharex=True, height_ratios=(4, 1))
-    front.plot(ax=ax)
-    for result in results:
-        result.plot(ax=ax)
-        se = result.objectives[:, 0]
-        strip.plot(se, [result.method] * len(se), linestyle="none", markersize=4, **STYLES[result.method])
-    ax.set(title=title, xlabel="")
-    strip.set(xlabel=front.names[0], ylim=(len(results) - 0.5, -0.5))
-    return legend_below(figure)
-
-
 def fronts_table(results: list[pl.Result]) -> "DataFrame":
     import pandas as pd
 

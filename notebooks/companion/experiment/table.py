@@ -1,0 +1,126 @@
+"""Table I: our runs' numbers, the published ones, and ways to show them side by side."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+import paretolib as pl
+
+from ..indicators import distinct_points, igd_plus
+from ..methods import METHODS
+from .chance import KEYS, summary
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Runs = Mapping[int, Sequence[pl.Result]]  # for each number of users, a result for each method and seed
+Fronts = Mapping[int, pl.Result]
+
+# The paper's five columns: the heading of each, and how its numbers are written.
+HEADINGS = {
+    "seconds": ("time (s)", "{:.2f}"),
+    "distinct_points": ("points", "{:.0f}"),
+    "evaluations": ("evaluations", "{:,.0f}"),
+    "iterations": ("iterations", "{:.0f}"),
+    "hypervolume": ("hypervolume", "{:.3e}"),
+}
+
+
+def published_table() -> "DataFrame":
+    """Table I of Martinez, Pendeza Martinez and Castelani, with each hypervolume also as a ratio to EMRP's."""
+    import pandas as pd
+
+    table = _with_ratio(pd.read_csv(Path(__file__).parents[1] / "published_table1.csv"))
+    return table.set_index(KEYS).add_prefix("published_").reset_index()
+
+
+def each_run(runs: Runs, fronts: Fronts) -> "DataFrame":
+    """A row of scores for each of the `runs`, against the true front of its size in `fronts`.
+
+    The hypervolume's R is the least SE and the least EE that the paper's four methods have at that size, with any seed.
+    So an added method does not change their rows.
+    """
+    import pandas as pd
+
+    rows = []
+    for users, results in runs.items():
+        front = fronts[users].objectives
+        found = np.vstack([result.objectives for result in results if result.method in METHODS] or [front])
+        reference = (found if len(found) else front).min(axis=0)
+        for result in results:
+            points = result.objectives
+            rows.append(
+                {
+                    "users": users,
+                    "method": result.method,
+                    "seed": result.seed,
+                    "seconds": result.seconds,
+                    "distinct_points": distinct_points(points, front),
+                    "evaluations": result.evaluations,
+                    "iterations": result.iterations if result.method in METHODS else None,
+                    "share": pl.hypervolume_share(points, front),
+                    "igd_plus": igd_plus(points, front) if len(points) else np.nan,
+                    "hypervolume": pl.hypervolume(points, reference) if (points > reference).all(axis=1).any() else 0.0,
+                }
+            )
+    return _with_ratio(pd.DataFrame(rows))
+
+
+def table_one(runs: Runs, fronts: Fronts, *, published: bool = True) -> "DataFrame":
+    """Our Table I: `each_run`, or with several seeds the `summary` of that, with a row for each size and method.
+
+    The paper's numbers stand beside ours in columns named published_*. They are empty if `published` is False.
+    """
+    scores = each_run(runs, fronts).drop(columns="seed")
+    ours = summary(scores, list(scores.columns.drop(KEYS)), tested="hypervolume")
+    table = ours.merge(published_table() if published else published_table()[:0], how="left", on=KEYS)
+    counts = ["published_distinct_points", "published_evaluations", "published_iterations"]
+    return table.astype(dict.fromkeys(counts, "Int64"))
+
+
+def _with_ratio(table: "DataFrame") -> "DataFrame":
+    emrp = table[table.method == "EMRP"].groupby("users").hypervolume.median()
+    return table.assign(hypervolume_vs_emrp=table.hypervolume / table.users.map(emrp.where(emrp > 0)))
+
+
+def has_published(table: "DataFrame") -> bool:
+    """Whether `table` has any of the paper's numbers, which exist only for its sizes and suit only its model."""
+    return bool(table.published_hypervolume.notna().any())
+
+
+def written(values: Any, form: str) -> Any:
+    """A column of `values` as text in the format `form`. A missing value is left empty."""
+    return values.astype(float).map(lambda value: "" if np.isnan(value) else form.format(value))
+
+
+def beside_published(table: "DataFrame") -> "DataFrame":
+    """The `table` as the paper lays it out, to be read: under each heading our value, then the published one."""
+    import pandas as pd
+
+    rows, cells = table.rename(columns={"users": "K"}).set_index(["K", "method"]), {}
+    for column, (heading, form) in HEADINGS.items():
+        cells[heading, "ours"] = written(rows[column], form)
+        if "runs" in rows:
+            low, high = (written(rows[f"{column}_{quartile}"], form) for quartile in ("q1", "q3"))
+            cells[heading, "middle half"] = (low + " to " + high).where(low != high, "")
+        if has_published(table):
+            cells[heading, "published"] = written(rows[f"published_{column}"], form)
+    return pd.DataFrame(cells)
+
+
+def side_by_side(table: "DataFrame", column: str, digits: int = 3) -> "DataFrame":
+    """One `column` of `table` with a row for each size, to `digits` digits; any published value in brackets."""
+    whole = column in ("distinct_points", "evaluations", "iterations")
+
+    def text(value: float) -> str:
+        if np.isnan(value):
+            return ""
+        return f"{float(f'{value:.{digits}g}'):,.0f}" if whole else f"{value:.{digits}f}"
+
+    published = table[f"published_{column}"].dropna() if f"published_{column}" in table else {}
+    cells = [text(ours) + (f" ({text(published[i])})" if i in published else "") for i, ours in table[column].items()]
+    wide = table.assign(cell=cells).pivot(index="users", columns="method", values="cell")[list(table.method.unique())]
+    heading = "ours (published)" if len(published) else "ours"
+    return wide.rename("K = {}".format).rename_axis(index=None, columns=heading)
