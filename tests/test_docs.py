@@ -39,15 +39,14 @@ def test_the_example_table_is_read(tmp_path):
 
 
 @pytest.mark.parametrize("name", PUBLIC)
-def test_a_public_name_is_listed_with_its_arguments_and_methods(name):
-    thing, wanted = PUBLIC[name], {name}
-    if inspect.isfunction(thing) or name in ("Problem", "Result", "Network"):
-        arguments = inspect.signature(thing).parameters.values()
-        wanted |= {argument.name for argument in arguments if argument.kind != argument.VAR_KEYWORD}
-    if inspect.isclass(thing):
-        wanted |= {member for member in vars(thing) if not member.startswith("_")}
-    assert wanted - NAMED == set()
+def test_a_public_name_is_listed_and_each_of_its_members_is_described(name):
+    """Its arguments are its docstring's to explain, and test_docstrings.py holds it to that."""
+    thing = PUBLIC[name]
+    assert name in NAMED
+    members = {key: it for key, it in vars(thing).items() if not key.startswith("_")} if inspect.isclass(thing) else {}
+    methods = {key for key, it in members.items() if hasattr(it, "__get__") and it.__doc__}
+    assert set(members) - methods - NAMED - set(re.findall(r"\w+", thing.__doc__)) == set()
 
 
 def test_every_override_is_listed():
-    assert set(OVERRIDES) - NAMED == set()
+    assert set(OVERRIDES) - NAMED - set(re.findall(r"\w+", pl.ocdma.paper_network.__doc__)) == set()

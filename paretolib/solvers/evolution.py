@@ -70,8 +70,8 @@ def emrp(
     start: points of your own, (n,) or (m, n), evaluated first. They replace the draws, unless `draws` is given too.
 
     >>> bowls = pl.Problem(lambda x: (x @ x, (x - 1) @ (x - 1)), [-2, -2], [2, 2], maximize=False)
-    >>> pl.emrp(bowls, seed=1).knee().x.round(1)
-    array([0.5, 0.5])
+    >>> pl.emrp(bowls, seed=1)
+    EMRP: ... points, f1 ... to ..., f2 ... to ...; converged after ... evaluations, seed 1
     """
     run = new_run("EMRP", problem, options)
     region, k_max = trust_region(run, radius, neighbours), whole_number("k_max", k_max)

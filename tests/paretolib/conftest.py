@@ -6,8 +6,14 @@ import pytest
 import paretolib as pl
 
 
+@pytest.fixture
+def short_surrogate(monkeypatch):
+    """adaptive_emrp leaves its first stage early. That stage's models are slow to fit, and have tests of their own."""
+    monkeypatch.setattr("paretolib.extras.adaptive.surrogate.loop.ALLOWANCE", 12)
+
+
 @pytest.fixture(params=[pl.eorp, pl.emrp, pl.ws_hc, pl.ws_pso, pl.adaptive_emrp], ids=lambda solver: solver.__name__)
-def solver(request):
+def solver(request, short_surrogate):
     return request.param
 
 

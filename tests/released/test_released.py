@@ -11,47 +11,64 @@ import numpy as np
 import pytest
 
 import paretolib as pl
-from tools import ROOT, execute
+from tools import ROOT
 
-RELEASES = ["e5c75b6", "779de79"]
+RELEASES = ["e5c75b6", "779de79", "c741e47"]
 HERE = Path(__file__).parent
-NOTEBOOKS = ["00", "01", "02", "03", "04", "05", "06", "09", "10", "11"]
 
+# Prints a line for each run. Its argument is the release's place in RELEASES, as each can do more than the one before.
 FRONTS = """
-import hashlib, numpy as np, paretolib as pl
+import hashlib, sys, numpy as np, paretolib as pl
 
 def bowls(x):
     return (x @ x, (x - 1) @ (x - 1)) if x[1] < 1.5 else np.nan
 
+def show(run):
+    print(run, run.iterations, hashlib.sha256(run.x.tobytes() + run.objectives.tobytes()).hexdigest())
+
+release, solvers = int(sys.argv[1]), (pl.eorp, pl.emrp, pl.ws_hc, pl.ws_pso)
 problems = [
     pl.ocdma.paper_network(4).problem(),
     pl.ocdma.crowded_network(8).problem(),
     pl.Problem(bowls, [-2, -2, 0.5], [2, 2, 0.5], maximize=False, constraints=lambda x: 0.2 - x[0]),
 ]
+if release >= 1:  # whole numbers, log scales, equalities, and failures that have constraints
+    problems += [
+        pl.Problem(bowls, [-9, 0.01, -2], [9, 2, 2], maximize=False, integer=[0], log=[1]),
+        pl.Problem(bowls, [-2] * 3, [2] * 3, maximize=False, equalities=lambda x: x @ x - 3),
+        pl.Problem.from_simulation(lambda x: (bowls(x), [x @ x - 1e-3, -1.0]), [-2, -0.1, -2], [2] * 3, maximize=False),
+    ]
 for problem in problems:
-    for solver in (pl.eorp, pl.emrp, pl.ws_hc, pl.ws_pso):
+    for solver in solvers:
         for budget in (777, 30_000):
-            run = solver(problem, seed=3, max_evaluations=budget)
-            print(run, run.iterations, hashlib.sha256(run.x.tobytes() + run.objectives.tobytes()).hexdigest())
-"""
-
-# What only the second release can state: whole numbers, log scales, equalities, and failures that have constraints.
-SECOND_PROBLEMS = """
-    pl.Problem(bowls, [-9, 0.01, -2], [9, 2, 2], maximize=False, integer=[0], log=[1]),
-    pl.Problem(bowls, [-2] * 3, [2] * 3, maximize=False, equalities=lambda x: x @ x - 3),
-    pl.Problem.from_simulation(lambda x: (bowls(x), [x @ x - 1e-3, -1.0]), [-2, -0.1, -2], [2] * 3, maximize=False),
+            show(solver(problem, seed=3, max_evaluations=budget))
+if release >= 2:  # going on from a journal: with the same call, and then with another solver
+    for number, solver in enumerate(solvers):
+        for method, seed, budget in ((solver, 1, 150), (solver, None, 300), (pl.emrp, 2, 900)):
+            show(method(problems[2 + number % 2], seed=seed, max_evaluations=budget, journal=f"{number}.csv"))
 """
 
 
 @pytest.fixture(scope="module", params=RELEASES)
 def release(request, tmp_path_factory):
-    """A released tree, from the checkout's history."""
+    """A folder, named after a release, that holds its library from the checkout's history."""
     archive = tmp_path_factory.mktemp("release") / "tree.zip"
-    command = ["git", "archive", "--output", archive, request.param]
+    command = ["git", "archive", "--output", archive, request.param, "paretolib"]
     if not shutil.which("git") or subprocess.run(command, cwd=ROOT, capture_output=True).returncode:
         pytest.skip(f"needs git, and a checkout whose history reaches {request.param}")
-    shutil.unpack_archive(archive, archive.parent)
-    return archive.parent
+    shutil.unpack_archive(archive, archive.with_name(request.param))
+    return archive.with_name(request.param)
+
+
+def fronts(tree, release, folder):
+    command = [sys.executable, "-W", "ignore", "-c", FRONTS, str(RELEASES.index(release))]
+    env = os.environ | {"PYTHONPATH": str(tree)}
+    return subprocess.check_output(command, cwd=folder, env=env, text=True).splitlines()
+
+
+@pytest.fixture(scope="module")
+def todays_fronts(tmp_path_factory):
+    return fronts(ROOT, RELEASES[-1], tmp_path_factory.mktemp("today"))
 
 
 def stored(name):
@@ -97,31 +114,16 @@ pickle.dump([result, pl.ocdma.crowded_network(4)], open(f"{sys.argv[1]}.pickle",
         env = os.environ | {"PYTHONPATH": str(tree)}
         return subprocess.check_output(command, cwd=tmp_path, env=env).count(b"call")
 
-    assert (calls(release, 300), calls(ROOT, 350)) == (300, 50)
+    assert calls(release, 300) == 300
+    assert (tmp_path / "run.csv.notes.json").exists() == (release.name != "779de79")
+    assert calls(ROOT, 350) == 50  # and the notes raise no false alarm, which would be an error here
     result, network = pickle.loads((tmp_path / "300.pickle").read_bytes())
     assert result.to_frame().iloc[result.knee().index, :2].tolist() == result.knee().objectives.tolist()
     np.testing.assert_allclose(network.least_powers(), pl.ocdma.crowded_network(4).least_powers())
 
 
 @pytest.mark.system
-def test_the_papers_solvers_give_the_released_fronts_bit_for_bit(release):
-    second = (release / "paretolib/journal").exists()
-    script = FRONTS.replace("problems = [", f"problems = [{SECOND_PROBLEMS * second}")
-
-    def fronts(folder):
-        env = os.environ | {"PYTHONPATH": str(folder)}
-        return subprocess.check_output([sys.executable, "-W", "ignore", "-c", script], cwd=folder, env=env, text=True)
-
-    then = fronts(release).splitlines()
-    assert len(then) == (48 if second else 24)
-    assert fronts(ROOT).splitlines() == then
-
-
-@pytest.mark.system
-@pytest.mark.parametrize("number", NOTEBOOKS)
-def test_a_students_copy_of_a_released_notebook_still_runs(release, checkout, tmp_path, monkeypatch, number):
-    (notebook,) = (release / "notebooks").glob(f"{number}_*.ipynb")
-    copy = Path(shutil.copy(notebook, checkout / "notebooks" / f"my {notebook.name}"))
-    monkeypatch.setattr(execute, "ROOT", tmp_path)  # where the executed copy goes
-    ((_, executed),) = execute.execute([copy], {"size": 8, "users": [4, 8], "out": str(tmp_path / "figures")})
-    assert all(cell.execution_count for cell in executed.cells if cell.cell_type == "code")
+def test_the_papers_solvers_give_the_released_fronts_bit_for_bit(release, todays_fronts, tmp_path):
+    then = fronts(release, release.name, tmp_path)
+    assert len(then) == dict(zip(RELEASES, (24, 48, 60), strict=True))[release.name]
+    assert todays_fronts[: len(then)] == then

@@ -48,6 +48,8 @@ def test_each_evaluation_is_on_disk_in_full_before_the_next_begins(solver, bowls
 
 KILLED = """
 import os, signal, sys, paretolib as pl
+from paretolib.extras.adaptive.surrogate import loop
+loop.ALLOWANCE = 12
 
 calls = 0
 def simulate(x):

@@ -221,7 +221,7 @@ def test_equalities_hold_within_their_tolerance(solver, bowls, equality):
 
 
 @pytest.mark.parametrize("solver", [pl.eorp, pl.emrp, pl.adaptive_emrp])
-def test_a_start_is_evaluated_first_and_exactly(solver, bowls):
+def test_a_start_is_evaluated_first_and_exactly(solver, bowls, short_surrogate):
     start = [(0.1, 0.7, 1 / 3), (0.3, 0.3, 0.3)]
     solver(bowls.problem(), seed=1, max_evaluations=BUDGET, start=start)
     assert bowls.calls[:2] == start

@@ -42,3 +42,10 @@ def test_the_budget_holds_among_the_draws(bowls):
     result = pl.emrp(bowls.problem(), seed=1, draws=500, redraw=False, one_pass=True, max_evaluations=30)
     assert result.evaluations == len(bowls.calls) == 30
     assert len(result.x)
+
+
+def test_one_pass_filters_a_start_of_ones_own_too(bowls):
+    start = [[2, 2, 2], [1, 1, 1], [1.5, 1.5, 1.5]]  # the second dominates the others
+    for one_pass, kept in ((True, start[:2]), (False, start[1:2])):
+        result = pl.emrp(bowls.problem(), start=start, one_pass=one_pass, max_evaluations=3, history=True)
+        assert starts(result).tolist() == kept
