@@ -1,6 +1,5 @@
 """The rest of a run: four moves share the evaluations by what each has lately gained, until the front stops growing."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -29,7 +28,6 @@ def portfolio(archive: Archive, patience: int) -> Iterator[None]:
     yield
     moves, last_progress = [move(archive) for move in MOVES], Checkpoint(archive)
     deficits, gains, costs = np.zeros(len(moves)), np.zeros(len(moves)), np.ones(len(moves))
-    designs = math.prod(archive.run.levels.tolist())  # 0 if a variable is real
     while last_progress.waited() < patience:
         turn, before = deficits.argmax(), Checkpoint(archive)
         next(moves[turn])
@@ -40,7 +38,7 @@ def portfolio(archive: Archive, patience: int) -> Iterator[None]:
         deficits += cost * shares / shares.sum()
         deficits[turn] -= cost
         yield
-        if 0 < designs <= min(patience, archive.run.budget, archive.proposals):
+        if 0 < archive.run.box.designs <= min(patience, archive.run.budget, archive.proposals):
             yield from every_design(archive)
             return
         if last_progress.gain() >= (CONVERGED if len(archive.front) else STUCK):

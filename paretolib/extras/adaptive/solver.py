@@ -4,7 +4,6 @@ A run has three stages: a `surrogate` if the budget is small, an `opening` that 
 `portfolio` of moves for all the others.
 """
 
-import warnings
 from collections.abc import Iterator
 from functools import partial
 from typing import Any, Unpack
@@ -18,11 +17,11 @@ from ...solvers.door import new_run
 from ...solvers.options import Options, solver
 from ...solvers.points import Points, join
 from ...solvers.run import Run
-from ..tables.table import read_table
-from . import surrogate
+from ..tables.table import learn_from
 from .archive import BATCH, Archive, thinned
 from .opening import opening
 from .portfolio import portfolio
+from .surrogate import loop as surrogate
 
 METHOD = "adaptive EMRP (ours)"
 
@@ -39,20 +38,24 @@ def adaptive_emrp(
 ) -> Result:
     """Our solver, not the paper's: EMRP's points climb on local models, and share the budget with other moves.
 
+    It takes any number of objectives, and evaluates no point twice. For a costly function, set `max_evaluations`: with
+    at most 2,000, and at most 30 variables, it first models the function in order to save evaluations.
+
+    problem: the `Problem` to solve.
     max_points: the most points returned; those that add the least hypervolume are dropped.
     patience: the run has converged when this many evaluations add less than 0.01 % to the hypervolume; 10,000 by
         default, or 100 n if that is more. Set it to `max_evaluations` to spend the whole budget.
     start: one point (n,) or several (m, n) to evaluate first, in place of the centre of the box.
     known: a DataFrame of earlier evaluations, which are learnt from, never repeated, and free.
 
-    No point is evaluated twice.
+    Example:
+    >>> problem = pl.Problem(lambda x: (x[0] ** 2, (x[0] - 2) ** 2), -5, 5, maximize=False)
+    >>> pl.adaptive_emrp(problem, seed=1, max_evaluations=20, max_points=5).objectives.shape
+    (5, 2)
     """
     run = new_run(METHOD, problem, options, once=True)
     if known is not None:
-        rows = read_table("known", known, problem)
-        if outside := run.learn(rows.x, rows.answer, rows.failures):
-            cause = "they lie outside the bounds, or are not whole where they must be"
-            warnings.warn(f"{outside:,} rows of known are left out: {cause}", RuntimeWarning, stacklevel=2)
+        learn_from("known", known, run)
     max_points = whole_number("max_points", max_points, least=2)
     patience = max(10_000, 100 * run.n) if patience is None else whole_number("patience", patience)
     return run.solve(partial(stages, run, start, max_points, patience), partial(thinned, size=max_points))
@@ -80,7 +83,7 @@ def first_points(run: Run, start: Any, patience: int) -> Iterator[Points]:
     if len(seen):
         yield seen
     if surrogate.worthwhile(run):
-        for batch in surrogate.search(run, seen if len(seen) else None):
+        for batch in surrogate.search(run, seen):
             yield (seen := join([seen, batch]))
     if not len(seen):
         yield (seen := run.evaluate(np.full((1, run.n), 0.5)))

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -44,9 +44,10 @@ def pareto_front(
     tolerance: a row is feasible if its columns "equality 1", "equality 2", ... are within this of 0, its columns
         "constraint 1", "constraint 2", ... are at most 0, and its column "failure" is empty. All these are optional.
 
+    Example:
     >>> import pandas as pd
     >>> cars = pd.DataFrame({"price": [20, 25, 60], "range": [300, 280, 500]})
-    >>> pareto_front(cars, maximize={"price": False, "range": True})
+    >>> pl.pareto_front(cars, maximize={"price": False, "range": True})
     Pareto front of 3 rows: 2 points, price 20 to 60, range 300 to 500
     """
     if hasattr(points, "columns"):
@@ -107,17 +108,16 @@ def _pooled(results: list[Result]) -> Result:
     x, f = np.vstack([result.x for result in results]), np.vstack([result.objectives for result in results])
     rows = front_rows(f, signs(first.maximize, len(first.names)))
     statuses = [result.status for result in results if len(result.x)] or [first.status]
-    return Result(
+    return replace(
+        first,
         method=METHOD,
         x=x[rows],
         objectives=f[rows],
-        maximize=first.maximize,
-        names=first.names,
-        variable_names=first.variable_names,
         status=next((status for status in statuses if status != "converged"), "converged"),
         evaluations=sum(result.evaluations for result in results),
         iterations=sum(result.iterations for result in results),
         seconds=sum(result.seconds for result in results),
         seed=None,
         least_violation=min(result.least_violation for result in results),
+        history=(),
     )

@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 
 from ..._checks import Array
 from ..._labels import Names, listed, numbered, places_of, plain, tidy
+from ..._text import counted
 from ...problem import Problem
 from ...problem.answers import NOT_FINITE, Answer
 from ...problem.simulation import Part
+from ...solvers.run import Run
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
@@ -22,7 +24,7 @@ NO_FAILURE = r"(false|no|0([.,]0*)?)?"  # as text, which is how these come back 
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class Evaluations:
     """What a table knows of a problem: the points `x` that have been run, their `answer`, and those still `pending`.
 
     A failed point has NaN objectives, and keeps its constraint values. `failures` maps its row of `x` to the reason.
@@ -34,7 +36,16 @@ class Rows:
     pending: Array
 
 
-def read_table(name: str, table: "DataFrame", problem: Problem) -> Rows:
+def learn_from(name: str, table: "DataFrame", run: Run) -> Evaluations:
+    """Read `table`, and give its rows to `run` as earlier evaluations."""
+    rows = read_table(name, table, run.problem)
+    if outside := run.learn(rows.x, rows.answer, rows.failures):
+        message = f"{name}: left out {counted(outside, 'row')}, outside the bounds or not whole where they must be"
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+    return rows
+
+
+def read_table(name: str, table: "DataFrame", problem: Problem) -> Evaluations:
     """The rows of `table`, which is the argument `name` of the user's call."""
     if not hasattr(table, "columns") or not hasattr(table, "iloc"):
         raise ValueError(f"{name} must be a pandas DataFrame, such as pd.read_csv gives, got {table!r:.80}")
@@ -56,7 +67,7 @@ def read_table(name: str, table: "DataFrame", problem: Problem) -> Rows:
         _check_columns(name, "constraint", problem.constraints, answer.widths[0])
         _check_columns(name, "equality", problem.equalities, answer.widths[1])
     answer = Answer(answer.objectives[run], answer.constraints[run], answer.equalities[run])
-    return Rows(x[run], answer, {row: reason for row, reason in enumerate(reasons[run]) if reason}, x[pending])
+    return Evaluations(x[run], answer, {row: reason for row, reason in enumerate(reasons[run]) if reason}, x[pending])
 
 
 def _check_columns(name: str, kind: str, function: Any, width: int) -> None:

@@ -1,5 +1,1 @@
 """The search for small budgets: model the problem, and evaluate where the model expects the front to gain most."""
-
-from .loop import search, worthwhile
-
-__all__ = ["search", "worthwhile"]

@@ -19,16 +19,15 @@ def worthwhile(run: Run) -> bool:
     return run.budget <= LARGEST_BUDGET and run.n <= MOST_VARIABLES
 
 
-def search(run: Run, seen: Points | None) -> Iterator[Points]:
+def search(run: Run, seen: Points) -> Iterator[Points]:
     """Yield each batch of new points, until the allowance is spent. `seen` was evaluated before."""
     from .proposal import Forecast, differs, proposals  # here, since `import paretolib` must not need SciPy
 
-    seen = run.record.front.points()[:0] if seen is None else seen
     spent, forecast = 0, Forecast()
     while run.remaining and spent < ALLOWANCE:
         size = 1 + spent // GROWTH
         size = int(min(size + -size % run.workers, run.remaining))  # no worker is left idle
-        u = np.array(list(islice(proposals(run, forecast, seen, seen.u[:0], differs), size)))
+        u = np.array(list(islice(proposals(run, forecast, seen, seen.u[:0], differs, run.snap), size)))
         if not len(u):  # every variable is a whole number, and few designs are left, if any
             return
         batch = join([run.evaluate(u), run.unseen()])

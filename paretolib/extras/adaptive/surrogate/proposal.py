@@ -12,6 +12,8 @@ from .equalities import corrections, onto_equalities
 from .forecast import Forecast
 from .improvement import Undominated
 
+Admit = Callable[[Array], Array]  # from any points to some that may be evaluated: whole where need be, and so on
+
 FEWEST_FIRST_POINTS = 5  # before the first model; or n + 2 if that is more, one more than a plane needs
 MANY_VARIABLES = 12  # from here on, random points are too far apart to show a slope
 FIRST_STEP = 0.3  # along each axis, in sides of the box
@@ -23,12 +25,12 @@ WIDE_MARGINS = (3.0, 0, 0, 30.0, 0, 0)  # and with these beyond them. They take 
 NO_GAIN = 1e-30  # added to every gain, so that the chance to be feasible ranks the candidates that promise none
 
 
-def differs(point: Array, taken: Array) -> bool:
-    return bool((point != taken).any(axis=1).all())
+def differs(point: Array, taken: Array, reach: Array | float = 0.0) -> bool:
+    return bool((np.abs(point - taken) > reach).any(axis=1).all())
 
 
 def proposals(
-    run: Run, forecast: Forecast, seen: Points, pending: Array, is_new: Callable[[Array, Array], bool]
+    run: Run, forecast: Forecast, seen: Points, pending: Array, is_new: Callable[[Array, Array], bool], admit: Admit
 ) -> Iterator[Array]:
     """Points to evaluate, the best first. Each allows for those before it, and for the `pending` ones."""
     modelled = len(seen) >= max(FEWEST_FIRST_POINTS, run.n + 2) and forecast.learn(seen, run.equalities)
@@ -37,11 +39,11 @@ def proposals(
         if modelled and len(pending):
             forecast.assume(pending)
         if modelled:
-            options = [corrections(run, forecast, seen, taken), ranked_candidates(run, forecast, len(taken))]
+            options = [corrections(run, forecast, seen, taken), ranked_candidates(run, forecast, len(taken), admit)]
         else:
             options = [first_points(run, seen, taken)]
-        fallback = run.rng.random((RANDOM_POINTS, run.n))
-        point = next((u for u in run.snap(np.vstack([*options, fallback])) if is_new(u, taken)), None)
+        groups = [np.vstack(options), run.rng.random((RANDOM_POINTS, run.n))]
+        point = next((u for group in groups for u in admit(group) if is_new(u, taken)), None)
         if point is None:
             return
         yield point
@@ -59,13 +61,13 @@ def first_points(run: Run, seen: Points, taken: Array) -> Array:
     return taken[0] + np.diag(np.where(outside, -steps, steps))
 
 
-def ranked_candidates(run: Run, forecast: Forecast, turn: int) -> Array:
+def ranked_candidates(run: Run, forecast: Forecast, turn: int, admit: Admit) -> Array:
     """Candidates for point number `turn`, by falling merit: the expected gain times the chance to be feasible."""
     region = undominated(run.rng, forecast, turn) if len(forecast.front) else None
     ranked, merits = np.empty((0, run.n)), np.empty(0)
     for _ in range(1 + REFINEMENTS):
         u = next_round(run.rng, ranked) if len(ranked) else first_round(run.rng, forecast)
-        u = onto_equalities(run, forecast, run.snap(u))
+        u = admit(onto_equalities(run, forecast, run.snap(u)))
         gains = region.expected_gain(forecast.outcomes(u)) if region else 1.0
         merits = np.append(merits, np.log(gains + NO_GAIN) + forecast.log_chance(u))
         order = np.argsort(-merits, kind="stable")
