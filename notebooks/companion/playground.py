@@ -1,14 +1,25 @@
 """The playground's controls. A panel shows a scene and saves nothing."""
 
 import html
+import os
 from base64 import b64encode
 from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as widgets
+import matplotlib
 
 from . import scenes
+from .drawing import panels
 from .output import render
+
+# A control takes a line's spare width, so on a phone, where each has a line to itself, its track is long enough.
+LOOK = {"style": {"description_width": "92px"}, "layout": {"flex": "1 1 278px", "max_width": "428px"}}
+
+
+def on_a_phone() -> bool:
+    """Only the site can tell a kernel how wide the screen is."""
+    return int(os.environ.get("PARETOLIB_SCREEN_PX", 1280)) <= 600
 
 
 class Panel:
@@ -26,19 +37,26 @@ class Panel:
         self.redraw()
 
     def redraw(self, _change: Any = None) -> None:
-        figure, caption = self.scene(**{name: control.value for name, control in self.controls.items()})
+        phone = on_a_phone()
+        with matplotlib.rc_context(panels.PHONE_STYLE if phone else {}):
+            figure, caption = self.scene(**{name: control.value for name, control in self.controls.items()})
+            if phone:
+                panels.fit_to_phone(figure)
+            picture = render(figure, dpi=192 if phone else 96, pil_kwargs={"compress_level": 1})
         # The image's bytes are replaced in place; clearing an output and filling it again would flicker.
-        self.picture.value = render(figure, dpi=96, pil_kwargs={"compress_level": 1})
+        self.picture.value = picture
         self.caption.value = f'<div style="line-height: 1.4; padding: 4px 0">{html.escape(caption)}</div>'
 
     def _repr_mimebundle_(self, **_options: Any) -> dict[str, Any]:
         still = {"image/png": b64encode(self.picture.value).decode(), "text/plain": f"<panel {self.scene.__name__}>"}
-        return self.box._repr_mimebundle_() | still
+        # Spelt out, since ipywidgets 7, which Colab has, has no method that gives it.
+        live = {"version_major": 2, "version_minor": 0, "model_id": self.box.model_id}
+        return {"application/vnd.jupyter.widget-view+json": live, **still}
 
 
 def slider(label: str, value: float, low: float, high: float, step: float = 1, digits: int = 2) -> Any:
     """Whole numbers if `step` is 1."""
-    look = {"description": label, "style": {"description_width": "92px"}, "layout": {"width": "278px"}}
+    look = {"description": label, **LOOK}
     if step == 1:
         return widgets.IntSlider(value, min=low, max=high, **look)
     return widgets.FloatSlider(value, min=low, max=high, step=step, readout_format=f".{digits}f", **look)
@@ -51,8 +69,7 @@ def button(label: str, action: Callable[[], None]) -> widgets.Button:
 
 
 def walk(seed: int) -> Panel:
-    method = widgets.Dropdown(options=["EORP", "EMRP"], description="method", style={"description_width": "92px"})
-    method.layout.width = "278px"
+    method = widgets.Dropdown(options=["EORP", "EMRP"], description="method", **LOOK)
     settings = {
         "method": method,
         "radius": slider("radius", 0.06, 0.02, 0.3, 0.01),

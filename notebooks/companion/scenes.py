@@ -57,7 +57,7 @@ def weighted_sum(weight: float, dent: float) -> Scene:
     front, grid = toys.dented(dent).front, np.linspace(0, 1, 2001)
     reached = np.isin(np.arange(len(front)), (front @ [grid, 1 - grid]).argmax(axis=0))
     best = int((front @ [weight, 1 - weight]).argmax())
-    caption = f"λ = {weight:.2f} picks f = {front[best, 0]:.2f}, g = {front[best, 1]:.2f}."
+    caption = f"λ = {weight:.2f} picks f = {front[best, 0]:z.2f}, g = {front[best, 1]:z.2f}."
     caption += f" Of this front, {reached.mean():.0%} is within reach of some λ."
     return panels.level_line(front, weight, best, reached), caption
 

@@ -16,20 +16,43 @@ from . import BLUE, GREEN, ORANGE, TRUE_FRONT
 from .marks import draw_hills, draw_now, draw_rectangles
 
 
-def _stage(columns: int, right: float = 0.79) -> Any:
+PHONE_STYLE: Any = {"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 9, "axes.labelpad": 2}
+
+
+def fit_to_phone(figure: Figure) -> None:
+    """Rearrange a picture for 360 pixels, at which it is not shrunk. It stays low, so that its sliders stay in sight."""
+    *upper, left, right = figure.axes
+    for legend in list(figure.legends):
+        legend.remove()
+    height = 3.9 if upper else 2.6  # inches, as are the boxes: left, bottom, width, height
+    boxes = {ax: (0.6, 2.4, 3.07, 1.2) for ax in upper}
+    bottom, tall = (0.4, 1.25) if upper else (1.02, 1.3)
+    boxes |= {left: (0.52, bottom, 1.3, tall), right: (2.33, bottom, 1.3, tall)}
+    figure.set_size_inches(3.75, height)
+    for ax, box in boxes.items():
+        ax.set_position(tuple(np.divide(box, [3.75, height] * 2)))
+        for line in ax.lines:
+            line.set_markersize(0.6 * line.get_markersize())
+        for marks in ax.collections:
+            marks.set_linewidth(0.6 * np.asarray(marks.get_linewidth()))
+    if not upper:
+        figure.legend(*right.get_legend_handles_labels(), loc="lower center", ncols=2, labelspacing=0.2, frameon=False)
+
+
+def _stage(columns: int, right: float = 0.785) -> Any:
     """Every panel is the same size, which fits a 720-pixel screen with its controls."""
     figure = Figure(figsize=(9.0, 3.5))
     figure.set_layout_engine("none")
-    margins = {"left": 0.075, "right": right, "bottom": 0.15, "top": 0.9, "wspace": 0.34}
+    margins = {"left": 0.085, "right": right, "bottom": 0.15, "top": 0.9, "wspace": 0.34}
     axes = figure.subplots(1, columns, gridspec_kw=margins, squeeze=False)[0]
     for ax in axes:
-        ax.locator_params(nbins=4)
+        ax.locator_params(nbins=4, steps=[1, 2, 5, 10])  # a step of 2.5 would lengthen the labels
         ax.set_title("", y=1.0)  # a given height spares the search for a free one
     return figure, axes
 
 
 def _legend(figure: Figure) -> Figure:
-    figure.legend(*figure.axes[-1].get_legend_handles_labels(), loc="center left", bbox_to_anchor=(0.795, 0.55))
+    figure.legend(*figure.axes[-1].get_legend_handles_labels(), loc="center left", bbox_to_anchor=(0.79, 0.55))
     return figure
 
 
@@ -80,7 +103,7 @@ def two_fronts(fronts: dict[str, Array], areas: dict[str, float] | None, referen
     """The rectangles of two fronts under one reference point, with their `areas` in the titles if given."""
     figure, axes = _stage(2)
     for ax, (name, points), colour in zip(axes, fronts.items(), (BLUE, ORANGE), strict=True):
-        draw_rectangles(ax, points, reference, colour)
+        draw_rectangles(ax, points[(points > reference).all(axis=1)], reference, colour)
         ax.plot(*points.T, "o", color=colour)
         title = f"{name}: {areas[name]:.3f}" if areas else name
         ax.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.1), xlabel="f", ylabel="g", title=title)
@@ -101,7 +124,7 @@ def unserved(network: pl.ocdma.Network, usual: pl.Result, reason: str) -> Figure
     figure = _network_stage(network, network.p_max_w, usual)
     plane = figure.axes[0]
     box = {"facecolor": "white", "edgecolor": ORANGE, "linewidth": 1.5, "alpha": 0.92}
-    plane.text(0.5, 0.04, textwrap.fill(reason, 27), transform=plane.transAxes, ha="center", fontsize=10, bbox=box)
+    plane.text(0.5, 0.08, textwrap.fill(reason, 27), transform=plane.transAxes, ha="center", size=9.5, bbox=box)
     return _legends_above(figure)
 
 
@@ -110,7 +133,7 @@ def _network_stage(network: pl.ocdma.Network, p: Array, usual: pl.Result) -> Fig
     table, users = network.user_table(p), np.arange(1, len(network) + 1)
     plane.plot(*(usual.objectives / [1, 1e9]).T, "--", label="default values", **TRUE_FRONT)
     plane.set(xlabel=usual.names[0], ylabel="EE (Gbit/J)")
-    powers.vlines(users, 0, table.power_mw, color=BLUE, linewidth=100 / len(users), label="power")
+    powers.vlines(users, 0, table.power_mw, color=BLUE, linewidth=min(100 / len(users), 12), label="power")
     powers.axhline(network.p_max_w[0] * 1e3, color="black", linestyle=":", label="limit")
     powers.set(ylabel="power (mW)", ylim=(0, network.p_max_w[0] * 1.08e3))
     sinrs.plot(users, table.sinr_db, "o", color=GREEN, markersize=5, label="SINR")
@@ -126,5 +149,12 @@ def _network_stage(network: pl.ocdma.Network, p: Array, usual: pl.Result) -> Fig
 
 def _legends_above(figure: Figure) -> Figure:
     for ax in figure.axes:
-        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.98), ncols=2, columnspacing=1, handlelength=1.4)
+        ax.legend(
+            loc="lower center",
+            bbox_to_anchor=(0.5, 0.98),
+            ncols=2,
+            columnspacing=0.7,
+            handlelength=1.2,
+            handletextpad=0.4,
+        )
     return figure
