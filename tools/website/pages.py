@@ -10,7 +10,7 @@ from pygments.formatters import HtmlFormatter
 from .. import FIGURES, ROOT, gallery
 from ..arguments import all_notebooks
 from ..files import write_all
-from . import front, lite, markup, withheld
+from . import front, lite, markup, tables, withheld
 
 FRONT = ROOT / "index.md"  # no such file: the place that the front page takes among the others
 README = ROOT / "README.md"
@@ -84,7 +84,7 @@ def _title(path: Path, body: str) -> str:
 def _page(path: Path, body: str, menu: dict[Path, str]) -> str:
     top = "../" * _name(path).count("/")
     title = _title(path, body)
-    body = markup.enlargeable(PAGE_LINK.sub(r'href="\1.html\2"', body))
+    body = markup.enlargeable(tables.pinned(PAGE_LINK.sub(r'href="\1.html\2"', body)))
     body = body.replace("</h1>", f"</h1>\n{_invitation(path, top)}", 1)
     return f"{HEAD}<title>{title}</title><style>{STYLE}</style>\n{_navigation(path, top, menu)}\n{body}\n</html>\n"
 

@@ -1,0 +1,43 @@
+"""Marks each table's row labels, so that style.css keeps them in sight while the rest scrolls sideways."""
+
+import html
+import re
+
+TABLE = re.compile(r"<table\b.*?</table>", re.DOTALL)
+ROW = re.compile(r"<tr\b.*?</tr>", re.DOTALL)
+CELL = re.compile(r"<(t[hd])\b([^>]*)>(.*?)</\1>", re.DOTALL)
+UNBROKEN = 8  # a label of so many characters, such as WS-PSO, stays on one line
+
+
+def pinned(page: str) -> str:
+    """The labels are a DataFrame's index, with any number of levels, or else the first column."""
+    return TABLE.sub(_pin, page)
+
+
+def _pin(table: re.Match[str]) -> str:
+    body = table[0].partition("<tbody")[2]
+    levels = max([1, *(row.count("<th") for row in ROW.findall(body))])
+
+    def labels(row: str) -> list[tuple[int, re.Match[str]]]:
+        """Each label with its level. A row of data lacks the outer labels that reach down from a row above."""
+        count = (row.count("<th") or 1) if "<td" in row else levels
+        return list(zip(range(levels - count, levels), CELL.finditer(row), strict=False))
+
+    # A label is pinned where those to its left end, so all levels but the last get a known width, in characters.
+    widths = [0] * levels
+    for row in ROW.findall(table[0]):
+        for level, cell in labels(row):
+            widths[level] = max(widths[level], len(html.unescape(re.sub("<[^>]*>", "", cell[3]))) + 1)
+
+    def marked(match: re.Match[str]) -> str:
+        row = match[0]
+        for level, cell in reversed(labels(row)):
+            size = f"width: {widths[level]}ch; " * (level < levels - 1)
+            size += f"min-width: {widths[level] if size else min(widths[level], UNBROKEN)}ch"
+            place = f"left: calc({sum(widths[:level])}ch + {2 * level} * var(--padding)); {size}"
+            attributes, styled = re.subn('style="', f'style="{place}; ', cell[2])
+            attributes += "" if styled else f' style="{place}"'
+            row = f"{row[: cell.start(2)]} data-label{attributes}{row[cell.end(2) :]}"
+        return row
+
+    return ROW.sub(marked, table[0])
