@@ -30,8 +30,10 @@ FROM_KERNEL = "../../../../"  # from the kernel's script, in extensions/KERNEL/s
 LOCAL_LINK = re.compile(r"(?<![!\w])\[([^][]+)]\((?![a-z]+:|#)([^)\s]+)\)")
 # A browser takes about twice as long, so the heaviest lessons start with fewer users: a parameter and its value there.
 SMALLER = {"04": ("size", 8), "06": ("users", [4, 8])}
+DOCUMENTS = "@jupyterlab/docmanager-extension:plugin"
 SETTINGS = {
-    "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 1},  # seconds, so that edits survive a reload
+    # Save after a second, and take any later change of the stored file for another tab's.
+    DOCUMENTS: {"autosaveInterval": 1, "lastModifiedCheckMargin": 0},
     "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none", "codeCellConfig": {"lineWrap": True}},
     "@jupyter-notebook/notebook-extension:scroll-output": {"autoScrollOutputs": False},
 }
@@ -149,15 +151,18 @@ def _pages(built: Path, python: str, solutions: bool) -> dict[str, bytes]:
     script = f"<script defer src='../paretolib.js' data-live='{names}' data-python='{python}'></script>"
     ours = f"<link rel='stylesheet' href='../paretolib.css'>{script}"
     page = (built / "notebooks/index.html").read_text(encoding="utf-8").replace("</head>", f"{ours}</head>")
-    playground = json.loads((built / "notebooks/jupyter-lite.json").read_bytes())
+    notebook, playground = (json.loads((built / "notebooks/jupyter-lite.json").read_bytes()) for _ in range(2))
+    notebook["jupyter-config-data"]["settingsOverrides"] = {DOCUMENTS: {"autosave": False}}  # browser/saving.js saves
     # It stores nothing, so it neither shows nor overwrites a student's edits to the playground's notebook.
     stores = (f"{kind}StorageDrivers" for kind in ("contents", "settings", "workspaces"))
     playground["jupyter-config-data"] |= dict.fromkeys(stores, ("memoryStorageDriver",))
     playground["jupyter-config-data"] |= {"enableMemoryStorage": True, "faviconUrl": "../notebooks/favicon.ico"}
     return {
         "notebooks/index.html": page.encode(),
+        "notebooks/jupyter-lite.json": json.dumps(notebook).encode(),
         "playground/index.html": page.replace("<body", f'<body data-panels="notebooks/{PLAYGROUND}"').encode(),
         "playground/jupyter-lite.json": json.dumps(playground).encode(),
         "playground/jupyter-lite.ipynb": (built / "notebooks/jupyter-lite.ipynb").read_bytes(),
         **{f"paretolib.{kind}": (BROWSER / f"page.{kind}").read_bytes() for kind in ("js", "css")},
+        **{name: (BROWSER / name).read_bytes() for name in ("saving.js", "running.js")},
     }

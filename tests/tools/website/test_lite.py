@@ -6,16 +6,13 @@ It also measures the figures in docs/browser.md. Sizes are asserted; times depen
 import json
 import re
 import statistics
-import threading
 import time
-from functools import partial
-from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import nbformat
 import numpy as np
 import pytest
-from chromium import ROOM, launched, needs_chromium
+from chromium import ROOM, needs_chromium
 from jupyterlite_pyodide_kernel.constants import PYODIDE_CDN_URL
 from playwright.sync_api import expect
 
@@ -34,22 +31,11 @@ FAULTS = "[data-mime-type$='jupyter.stderr'], [data-mime-type$='jupyter.error'],
 
 
 @pytest.fixture(scope="module")
-def host(tmp_path_factory):
-    """A server with the site in its folder class/. It counts the bytes that it sends."""
-    host = SimpleNamespace(folder=tmp_path_factory.mktemp("host"), sent=[])
+def url(host):
+    """The address of a site that carries its own Python."""
     lite.build(host.folder / "class", pyodide.folder())
     pages.export(host.folder / "class")
-
-    class Counting(server.Handler):
-        def send_header(self, name, value):
-            host.sent += [int(value)] if name == "Content-Length" else []
-            super().send_header(name, value)
-
-    with server.Server((server.LOOPBACK, 0), partial(Counting, directory=host.folder)) as running:
-        threading.Thread(target=running.serve_forever, daemon=True).start()
-        host.url = f"http://{server.LOOPBACK}:{running.server_port}/class/"
-        yield host
-        running.shutdown()
+    return f"{host.url}class/"
 
 
 @pytest.fixture(scope="module")
@@ -59,14 +45,8 @@ def report():
     print("\n\nTargets: first load under 40 MB, first figure under 30 s, a panel's answer under 1 s", *lines, sep="\n")
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with launched() as browser:
-        yield browser
-
-
 @pytest.fixture
-def page(browser, host):
+def page(browser, host, request):
     """A first visit: nothing cached and nothing stored. It must not even ask for another address."""
     context, asked = browser.new_context(viewport=DESK), set()
     context.set_default_timeout(PATIENCE_MS)
@@ -74,7 +54,7 @@ def page(browser, host):
     host.sent.clear()
     yield context.new_page()
     context.close()
-    official = PYODIDE_CDN_URL if (host.folder / "official").exists() else ()
+    official = PYODIDE_CDN_URL if "site" in request.fixturenames else ()
     elsewhere = {url for url in asked if urlsplit(url).hostname not in (server.LOOPBACK, ROOM, None)}
     assert {url for url in elsewhere if not url.startswith(official)} == set()
 
@@ -112,9 +92,9 @@ def shown(cells):
 
 
 @pytest.mark.parametrize("number", NOTEBOOKS)
-def test_a_notebook_runs_from_its_link(number, page, host, report):
+def test_a_notebook_runs_from_its_link(number, page, host, url, report):
     path = NOTEBOOKS[number]
-    page.goto(f"{host.url}notebooks/{path.stem}.html")
+    page.goto(f"{url}notebooks/{path.stem}.html")
     clicked = time.perf_counter()
     page.get_by_role("link", name="Run this in your browser").click()
     page.wait_for_selector("body[data-state=running], body[data-state=failed]", state="attached")
@@ -133,9 +113,9 @@ def test_a_notebook_runs_from_its_link(number, page, host, report):
     assert loaded_mb < FIRST_LOAD_MB
 
 
-def test_the_playground_hides_its_code_and_each_panel_answers_on_a_phone(page, host, report):
+def test_the_playground_hides_its_code_and_each_panel_answers_on_a_phone(page, url, report):
     page.set_viewport_size(PHONE)
-    page.goto(f"{host.url}playground.html")
+    page.goto(f"{url}playground.html")
     expect(page.get_by_role("status").filter(has_text="Loading Python")).to_be_visible(timeout=PATIENCE_MS)
     finish(page)
     panels = page.locator(".paretolib-panel")
@@ -154,11 +134,15 @@ def test_the_playground_hides_its_code_and_each_panel_answers_on_a_phone(page, h
         for part in panel.locator("img, .widget-slider, button:visible").all():
             box = part.bounding_box()
             assert 0 <= box["x"] < box["x"] + box["width"] <= PHONE["width"]
+        assert min(track.bounding_box()["width"] for track in panel.locator(".noUi-base").all()) > 180
+        drawn = panel.locator("img").evaluate("img => img.width / img.naturalWidth")
+        assert 9 * 192 / 72 * drawn > 11.5  # a label's height in pixels: 9 points, at 192 dots an inch
+    assert "Run All" not in page.locator(".jp-Notebook").inner_text()
     finish(page)
 
 
-def test_in_a_room_edits_are_kept_downloaded_and_reset_and_a_front_is_the_native_one(page, host):
-    page.goto(host.url.replace(server.LOOPBACK, ROOM) + lite.address(NOTEBOOKS["00"]).removesuffix("&run"))
+def test_in_a_room_edits_are_kept_downloaded_and_reset_and_a_front_is_the_native_one(page, url):
+    page.goto(url.replace(server.LOOPBACK, ROOM) + lite.address(NOTEBOOKS["00"]).removesuffix("&run"))
     finish(page)
     assert not page.evaluate("isSecureContext")
 
@@ -171,7 +155,7 @@ def test_in_a_room_edits_are_kept_downloaded_and_reset_and_a_front_is_the_native
     page.locator(".jp-CodeCell .cm-content").first.click()
     page.keyboard.press("Control+End")
     page.keyboard.type(f"\n{note}", delay=150)  # slowly, so that saves begin and end meanwhile
-    page.wait_for_function("!jupyterapp.shell.currentWidget.context.model.dirty")  # saved unasked
+    page.wait_for_selector("body[data-edits=saved]", state="attached")  # unasked
     assert note in json.dumps(cells(page))
     page.reload()
     with page.expect_download() as download:
@@ -190,10 +174,39 @@ def test_in_a_room_edits_are_kept_downloaded_and_reset_and_a_front_is_the_native
     popup.value.wait_for_url("**/class/notebooks/07_replication.html")
 
 
-def test_by_default_python_comes_from_the_official_address(page, host):
+def test_a_failed_run_is_reported_and_after_a_reload_a_check_asks_for_the_cells_above(page, url):
+    bar, address = page.locator("#paretolib-run"), url + lite.address(NOTEBOOKS["00"])
+    sources = ["from companion import exercises", "1 / 0", "exercises.check_losses(lambda *_: None)"]
+    lesson = lite.for_browser(NOTEBOOKS["00"])
+    lesson.cells = list(map(nbformat.v4.new_code_cell, sources))
+    page.context.route(f"**/files/notebooks/{NOTEBOOKS['00'].name}", lambda route: route.fulfill(json=lesson))
+
+    def run(number):
+        page.locator(".jp-CodeCell .cm-content").nth(number).click()
+        page.keyboard.press("Control+Enter")
+
+    page.goto(address)
+    page.wait_for_selector("body[data-state=ready], body[data-state=failed]", state="attached")
+    assert (page.locator("body").get_attribute("data-state"), bar.inner_text()) == ("failed", "Cell [2] failed.")
+    page.locator(".jp-CodeCell .cm-content").nth(1).fill("1 / 1")
+    run(1)
+    expect(page.locator("body")).to_have_attribute("data-state", "ready", timeout=PATIENCE_MS)
+
+    page.wait_for_selector("body[data-edits=saved]", state="attached")
+    page.reload()
+    expect(bar).to_contain_text("Run All Cells", timeout=PATIENCE_MS)
+    run(2)
+    expect(page.locator(".jp-CodeCell").nth(2)).to_contain_text("Run the cells above", timeout=PATIENCE_MS)
+    expect(bar).to_contain_text("Run the cells above")
+    for number in range(3):
+        run(number)
+    expect(page.locator(".jp-CodeCell").nth(2)).to_contain_text("Not yet", timeout=PATIENCE_MS)
+    expect(page.locator("body")).to_have_attribute("data-state", "ready")
+
+
+def test_by_default_python_comes_from_the_official_address(page, host, site):
     """PYODIDE_DIR answers in that address's place."""
-    lite.build(host.folder / "official", None)
-    url = host.url.replace("/class/", "/official/") + lite.address(NOTEBOOKS["00"])
+    url = f"{host.url}{site.name}/{lite.address(NOTEBOOKS['00'])}"
     page.context.route(f"{PYODIDE_CDN_URL}/*", lambda route: route.abort())
     page.goto(url)
     expect(page.locator("#paretolib-bar")).to_contain_text("could not be fetched", timeout=PATIENCE_MS)

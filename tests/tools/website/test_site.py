@@ -30,14 +30,6 @@ LIVE = ["00", "01", "02", "03", "04", "05", "06", "09", "10", "11"]
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("host") / "my {site}"
-    lite.build(folder, None)
-    pages.export(folder)
-    return folder
-
-
-@pytest.fixture(scope="module")
 def texts(site):
     """The static pages."""
     paths = [path for path in site.rglob("*.html") if not path.is_relative_to(site / lite.FOLDER)]

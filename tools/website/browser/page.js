@@ -15,12 +15,26 @@ const liveOf = (file) => new URL(`lite/notebooks/index.html?path=${file}&run`, S
 const bar = document.createElement("div");
 bar.id = "paretolib-bar";
 bar.innerHTML = `<a href="${pageOf(LIVE.includes(path) && !PANELS ? path : "index.html")}">paretolib</a>
-  <span role="status"></span>`;
+  <div><p role="status" id="paretolib-run"></p><p role="status" id="paretolib-edits" aria-live="off"></p></div>`;
 document.body.append(bar);
+
+// The bar grows with its words, and Jupyter's page ends above it.
+new ResizeObserver(() => {
+  document.body.style.setProperty("--paretolib-bar", `${bar.offsetHeight}px`);
+  window.dispatchEvent(new Event("resize"));
+}).observe(bar);
 
 function say(state, words) {
   document.body.dataset.state = state;
-  bar.querySelector("[role=status]").textContent = words;
+  bar.querySelector("#paretolib-run").textContent = words;
+}
+
+function sayOfEdits(state, words) {
+  if (document.body.dataset.edits === state) return;
+  document.body.dataset.edits = state;
+  const line = bar.querySelector("#paretolib-edits");
+  line.ariaLive = state.startsWith("sav") ? "off" : "assertive"; // a screen reader speaks of trouble only
+  line.textContent = words;
 }
 
 function addButton(label, action) {
@@ -42,9 +56,9 @@ function followLink(event) {
   window.open(LIVE.includes(link.title) && !PANELS ? liveOf(link.title) : pageOf(link.title));
 }
 
-async function reset(app, panel) {
+async function reset(app, stopSaving) {
   if (!confirm("Discard your changes to this notebook, and start again from the site's copy?")) return;
-  panel.context.model.dirty = false; // or it would be saved again
+  await stopSaving();
   await app.serviceManager.contents.delete(path);
   location.replace(liveOf(path));
 }
@@ -54,16 +68,6 @@ function download(panel) {
   const file = new Blob([JSON.stringify(panel.context.model.toJSON(), null, 1)], { type: "application/x-ipynb+json" });
   const link = { href: URL.createObjectURL(file), download: panel.context.path.split("/").pop() };
   Object.assign(document.createElement("a"), link).click();
-}
-
-// Jupyter calls a notebook saved when a save ends, though what was typed meanwhile is not in it. Have that saved too.
-function saveLateEdits({ model, saveState }) {
-  let edited = false;
-  model.contentChanged.connect(() => (edited = true));
-  saveState.connect((_, state) => {
-    if (state === "started") edited = false;
-    else if (edited) model.dirty = true;
-  });
 }
 
 // The playground has nothing to edit or to lose: no menus, no shortcuts, and no warning on leaving.
@@ -83,6 +87,23 @@ async function runFromTheTop(app, notebook) {
   await running;
 }
 
+async function openNotebook() {
+  const { keepEdits } = await import("./saving.js");
+  const app = await until(() => window.jupyterapp);
+  await app.started;
+  if (PANELS) await app.commands.execute("docmanager:open", { path, factory: "Notebook", options: { ref: "_noref" } });
+  const panel = await until(() => app.shell.currentWidget?.sessionContext && app.shell.currentWidget);
+  await panel.context.ready;
+  if (PANELS) {
+    hideJupyter(app, panel);
+  } else {
+    const stopSaving = keepEdits(panel.context, app.serviceManager.contents, sayOfEdits);
+    addButton("Download", () => download(panel));
+    if (LIVE.includes(path)) addButton("Reset", () => reset(app, stopSaving));
+  }
+  return { app, panel };
+}
+
 async function main() {
   if (location.protocol === "file:") {
     return say("failed", "This page needs a server. Start one with ./run_all.sh serve, and open the link it prints.");
@@ -94,33 +115,27 @@ async function main() {
   const timer = setTimeout(slow, PATIENCE_S * 1000);
   window.addEventListener("click", followLink, true);
 
-  // A kernel that cannot fetch Python would wait for ever, and say nothing.
+  // A kernel that cannot fetch Python would wait for ever, and say nothing. The notebook can be edited all the same.
+  const opening = openNotebook();
   if (!(await fetch(PYTHON).catch(() => null))?.ok) {
     clearTimeout(timer);
     return say("failed", `Python could not be fetched from ${PYTHON.host}. Check the connection and reload.`);
   }
-  const app = await until(() => window.jupyterapp);
-  await app.started;
-  if (PANELS) await app.commands.execute("docmanager:open", { path, factory: "Notebook", options: { ref: "_noref" } });
-  const panel = await until(() => app.shell.currentWidget?.sessionContext && app.shell.currentWidget);
-  await panel.context.ready;
-  if (PANELS) {
-    hideJupyter(app, panel);
-  } else {
-    saveLateEdits(panel.context);
-    addButton("Download", () => download(panel));
-    if (LIVE.includes(path)) addButton("Reset", () => reset(app, panel));
-  }
+  const { app, panel } = await opening;
+  const { watchRuns } = await import("./running.js");
   await panel.sessionContext.ready;
   const kernel = await until(() => panel.sessionContext.session?.kernel);
-  await kernel.requestExecute({ code: "", silent: true, store_history: false }).done;
+  const failure = watchRuns(panel, () => document.body.dataset.state === "running" || sayHowItWent());
+  const sayHowItWent = () => say(failure() ? "failed" : "ready", failure());
+  // The playground's panels lay their pictures out for the screen, which a kernel cannot see.
+  const code = `__import__("os").environ["PARETOLIB_SCREEN_PX"] = "${innerWidth}"`;
+  await kernel.requestExecute({ code, silent: true, store_history: false }).done;
   clearTimeout(timer);
-  if (!run) return say("ready", "Python is ready. Choose Run > Run All Cells.");
+  if (!run) return say("ready", "Python has started anew, so begin with Run > Run All Cells.");
 
   say("running", PANELS ? "Drawing the panels." : "Running the notebook.");
   await runFromTheTop(app, panel.content);
-  if (panel.node.querySelector("[data-mime-type='application/vnd.jupyter.error']")) return say("failed", "A cell failed.");
-  say("ready", PANELS ? "" : "Your edits are kept in this browser.");
+  sayHowItWent();
 }
 
 main().catch((error) => say("failed", `Python could not start (${error}). Check the connection and reload.`));
