@@ -62,6 +62,23 @@ def with_noise(seed: int, n: int = 5) -> tuple[float, float, float]:
     return share(f, n), share(np.mean([measure(chosen) for _ in range(AGAIN)], axis=0), n), share(bowls(chosen), n)
 
 
+def with_a_rule(seed: int) -> tuple[float, float, float]:
+    """For fractions that sum to 1: the shares of `suggest` and of 48 random mixtures, and CPU seconds for a round."""
+    ends = np.array([[0.5, 0.3, 0.1, 0.1, 0.0], [0.0, 0.1, 0.2, 0.3, 0.4]])
+    rng, n = np.random.default_rng(seed), ends.shape[1]
+
+    def distances(x: Array) -> Array:
+        return ((x[:, None] - ends) ** 2).sum(axis=2)
+
+    mixture = pl.Problem(None, [0] * n, [1] * n, maximize=False, equalities=lambda x: x.sum() - 1)
+    x, started = np.empty((0, n)), time.process_time()
+    for _ in range(12):
+        x = np.vstack([x, pl.suggest(mixture, table_of(x, distances(x)), count=4, seed=seed).round(2)])
+    seconds, front = (time.process_time() - started) / 12, distances(np.linspace(*ends, 1000))
+    ours, blind = (pl.hypervolume_share(distances(p), front, maximize=False) for p in (x, rng.dirichlet([1] * n, 48)))
+    return ours, blind, seconds
+
+
 def cost(rows: int, n: int, count: int) -> str:
     """The CPU time and the memory for four suggestions, with the distances to `count` points as objectives."""
     rng = np.random.default_rng(1)
@@ -82,6 +99,7 @@ def main() -> None:
     print("suggest:", np.median([share(campaign(3, seed)[1], 3) for seed in SEEDS]).round(3))
     print("suggest, 5 variables:", np.median([share(campaign(5, seed)[1], 5) for seed in SEEDS]).round(3))
     print("noise: claimed, again, true:", np.median([with_noise(seed) for seed in SEEDS], axis=0).round(3))
+    print("a rule: suggest, random, seconds:", np.median([with_a_rule(seed) for seed in SEEDS], axis=0).round(3))
     for rows in (40, 5000):
         print(f"{rows} known: before, after:", np.median([with_known(rows, seed) for seed in SEEDS], axis=0).round(3))
     for rows, n, count in ((200, 3, 2), (200, 30, 2), (10_000, 3, 2), (200, 10, 6), (200, 10, 10)):

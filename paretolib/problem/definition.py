@@ -39,7 +39,6 @@ class Problem:
     scales: what the paper's solvers divide each objective by before adding them; by default they measure it.
     _stated: not for you to set. It hands the order of a Series' labels on through `dataclasses.replace`.
 
-    Example:
     >>> pl.Problem(lambda x: (x.prod(), x.sum()), [1, 1], [9, 9], maximize=(True, False), names=("area", "fence"))
     Problem: maximise area and minimise fence; n = 2, bounds only
     """
@@ -129,7 +128,6 @@ class Problem:
         (None, constraints) is a point that failed, but whose constraint values a solver can still learn from.
         `lower`, `upper` and the `options` are `Problem`'s.
 
-        Example:
         >>> pl.Problem.from_simulation(lambda x: ((x[0], 1 / x[0]), [x[0] - 2]), lower=[1], upper=[5], maximize=False)
         Problem: minimise f1 and minimise f2; n = 1, with constraints
         """
@@ -144,7 +142,6 @@ class Problem:
     def from_pymoo(cls, problem: Any, **options: Any) -> "Problem":
         """A pymoo `problem` with bounded real, integer or binary variables. The `options` are `Problem`'s.
 
-        Example:
         >>> from pymoo.problems import get_problem
         >>> pl.Problem.from_pymoo(get_problem("bnh"))
         Problem: minimise f1 and minimise f2; n = 2, with constraints
@@ -158,7 +155,6 @@ class Problem:
 
         Each equality h counts as two more constraints: all the h - tolerance come first, then the -h - tolerance.
 
-        Example:
         >>> pl.Problem(lambda x: (x[0], 1 / x[0]), 1, 5, maximize=False, constraints=lambda x: x - 3).evaluate([[2]])
         (array([[2. , 0.5]]), array([[-1.]]))
         """

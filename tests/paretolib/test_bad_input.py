@@ -13,14 +13,8 @@ from paretolib.extras.adaptive.surrogate import loop
 
 SOLVERS = [pl.eorp, pl.emrp, pl.ws_hc, pl.ws_pso, pl.adaptive_emrp]
 BUDGET = 1500
-MODELLED = 12  # of the points of `adaptive_emrp`, in place of 200: its surrogate meets each input, and soon hands over
 
 pytestmark = pytest.mark.filterwarnings("error")
-
-
-@pytest.fixture(autouse=True)
-def short_surrogate(monkeypatch):
-    monkeypatch.setattr(loop, "ALLOWANCE", MODELLED)
 
 
 def distances(x):
@@ -182,10 +176,11 @@ def test_a_network_in_place_of_its_problem(solver):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("short_surrogate")
 def test_the_same_seed_in_two_processes():
     script = (
         "import paretolib as pl\n"
-        f"import {loop.__name__} as loop; loop.ALLOWANCE = {MODELLED}\n"
+        f"import {loop.__name__} as loop; loop.ALLOWANCE = {loop.ALLOWANCE}\n"
         f"for name in {[solver.__name__ for solver in SOLVERS]}:\n"
         "    result = getattr(pl, name)(pl.ocdma.paper_network(4).problem(), seed=7, max_evaluations=1500)\n"
         "    print(result.x.tobytes().hex(), result.objectives.tobytes().hex())"

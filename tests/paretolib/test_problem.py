@@ -102,10 +102,8 @@ class Named(ElementwiseProblem):
         out["F"] = [x["width"], x["depth"] - x["width"]]
 
 
-@pytest.mark.parametrize("solver", [pl.eorp, pl.emrp, pl.ws_hc, pl.ws_pso, pl.adaptive_emrp])
 @pytest.mark.parametrize("name", ["kursawe", "tnk"])
-def test_pymoo_agrees_with_the_front_found_on_its_problem(solver, name, monkeypatch):
-    monkeypatch.setattr("paretolib.extras.adaptive.surrogate.loop.ALLOWANCE", 12)  # its models are slow to fit
+def test_pymoo_agrees_with_the_front_found_on_its_problem(solver, name):
     theirs = get_problem(name)
     result = solver(pl.Problem.from_pymoo(theirs), seed=1, max_evaluations=1000)
     objectives, constraints = theirs.evaluate(result.x, return_values_of=["F", "G"])

@@ -48,7 +48,6 @@ def adaptive_emrp(
     start: one point (n,) or several (m, n) to evaluate first, in place of the centre of the box.
     known: a DataFrame of earlier evaluations, which are learnt from, never repeated, and free.
 
-    Example:
     >>> problem = pl.Problem(lambda x: (x[0] ** 2, (x[0] - 2) ** 2), -5, 5, maximize=False)
     >>> pl.adaptive_emrp(problem, seed=1, max_evaluations=20, max_points=5).objectives.shape
     (5, 2)

@@ -40,7 +40,6 @@ def suggest(problem: Problem, table: "DataFrame", *, count: int = 1, seed: int |
     Limits: the models learn from the 200 rows nearest to the front, learn little with more than 30 variables, and take
     every value for exact. With noise the front holds lucky values, so measure the designs that you choose again.
 
-    Example:
     >>> import pandas as pd
     >>> mix = pl.Problem(None, [0] * 3, [1] * 3, maximize=True, equalities=lambda x: x.sum() - 1)
     >>> pl.suggest(mix, pd.DataFrame(), count=2, seed=1).sum(axis="columns").round(6).tolist()

@@ -44,7 +44,6 @@ def pareto_front(
     tolerance: a row is feasible if its columns "equality 1", "equality 2", ... are within this of 0, its columns
         "constraint 1", "constraint 2", ... are at most 0, and its column "failure" is empty. All these are optional.
 
-    Example:
     >>> import pandas as pd
     >>> cars = pd.DataFrame({"price": [20, 25, 60], "range": [300, 280, 500]})
     >>> pl.pareto_front(cars, maximize={"price": False, "range": True})

@@ -5,5 +5,5 @@ from paretolib.extras.adaptive.surrogate import loop
 
 @pytest.fixture
 def short_surrogate(monkeypatch):
-    """The surrogate hands over after 35 points in place of 200, which would take most of a test's time."""
+    """The tests of this solver give the surrogate 35 of its 200 points, where the other tests give it fewer."""
     monkeypatch.setattr(loop, "ALLOWANCE", 35)

@@ -97,7 +97,8 @@ class Forecast:
         if exact.all():
             return gp.condition(u, y, hyperparameters, warp)
         process = gp.condition(u[exact], y[exact], hyperparameters, warp, level=warp(y).min())
-        return with_sides(process, u, process.warp(y) - process.level, exact - 1.0, refit_variance=not is_cost)
+        sides = np.where(exact, 0.0, -1.0)
+        return with_sides(process, u, process.warp(y) - process.level, sides, refit_variance=not is_cost)
 
 
 def best_points(points: Points) -> Points:
