@@ -54,5 +54,5 @@ class Memory:
         """The points `u`, whose keys are `names`, with `width` columns of constraints."""
         places = [self._places[key] for key in names]
         f = np.array([batch.f[row] for batch, row in places])
-        c = np.concatenate([fitted(batch.c[row : row + 1], width) for batch, row in places])
-        return Points(u, f, c, np.array([batch.violation[row] for batch, row in places]))
+        c = [batch.c[row] if batch.c.shape[1] == width else fitted(batch.c[[row]], width)[0] for batch, row in places]
+        return Points(u, f, np.array(c), np.array([batch.violation[row] for batch, row in places]))

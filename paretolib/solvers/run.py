@@ -84,7 +84,7 @@ class Run:
         x = self.to_x(u)
         if self.memory is not None:
             names, rows = self.look_up(x, self.memory)
-            new, x = u[rows], x[rows]
+            new, x = u.take(rows, axis=0), x.take(rows, axis=0)  # several times faster than indexing
         count = int(max(0, min(len(new), self.budget - self.spent)))
         answers: dict[int, Answer] = {}  # by the first row that each is for
         try:
