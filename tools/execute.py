@@ -17,7 +17,7 @@ from .files import write, write_all
 from .progress import progress
 from .settings import own_kernel
 
-CELL_TIMEOUT_S = 3600
+CELL_TIMEOUT_S = 3600  # with the defaults; a user's own parameters, methods or model may take any time
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -71,7 +71,7 @@ def execute(notebooks: list[Path], parameters: dict[str, Any]) -> Iterator[tuple
                         cwd=elsewhere if keeps_work(path) else path.parent,
                         progress_bar=bar,
                         stderr_file=sys.stdout,  # a cell's warnings and progress
-                        execution_timeout=CELL_TIMEOUT_S,
+                        execution_timeout=None if parameters.keys() - {"out"} else CELL_TIMEOUT_S,
                         request_save_on_cell_execute=False,
                     )
             except Exception as error:

@@ -14,7 +14,12 @@ FIRST_WORDS = "# Figures\n\n`./run_all.sh` writes this page"
 OPENING = f"""{FIRST_WORDS} with the figures. They are redrawn from our own runs, and are not copies of the paper's.
 The built-in networks are stand-ins, partly fitted to the paper.
 """
-TABLES = {"table1.csv": "Table I", "table1.tex": "Table I for LaTeX", "ledger.md": "The ledger of the paper's claims"}
+TABLES = {
+    "table1.csv": "Table I",
+    "table1.tex": "Table I for LaTeX",
+    "data/table1_runs.csv": "Every run behind Table I",
+    "ledger.md": "The ledger of the paper's claims",
+}
 
 
 def page(folder: Path, *, coming: Iterable[str] = (), runs: list[provenance.Run] | None = None) -> str:

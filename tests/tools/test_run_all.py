@@ -107,7 +107,14 @@ def test_the_paper_is_drawn_for_a_users_network_with_the_same_bytes_whatever_the
     assert b"`network=my users.csv (SHA-256 " in first["README.md"]
     assert b"`seed=7`" in first["README.md"]
     assert not [name for name in first if os.fsencode(checkout.parent) in first[name]]
-    assert differing <= {"table1.csv", "table1.tex", "fig04_time.png", "fig04_time.pdf", "data/fig04_time.csv"}
+    assert differing <= {
+        "table1.csv",
+        "table1.tex",
+        "data/table1_runs.csv",
+        "fig04_time.png",
+        "fig04_time.pdf",
+        "data/fig04_time.csv",
+    }
     tables = [
         pd.read_csv(checkout.parent / out / "table1.csv").drop(columns="seconds") for out in ("first run", "Wykłady")
     ]
