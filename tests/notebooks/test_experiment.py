@@ -176,3 +176,9 @@ def test_the_notebook_saves_nothing_if_a_method_fails_in_its_last_run(tmp_path):
     with pytest.raises(nbclient.exceptions.CellExecutionError, match="'mine' with 4 users and seed 1, given max_"):
         run_notebook(f"out, methods = {str(tmp_path)!r}, {{'mine': {method}}}")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("repeats", [0, 2.5, "10"])
+def test_a_bad_number_of_repeats_is_refused(repeats):
+    with pytest.raises(ValueError, match="repeats must be a whole number"):
+        chance.seeds_from(1, repeats)

@@ -105,7 +105,7 @@ def equal_terms(table: "DataFrame", budget_per_user: int, where: str) -> Figure:
     titles = (
         "all points,\nown budget",
         f"best {POINTS} points,\nown budget",
-        f"best {POINTS} points,\n{budget_per_user:,} K evaluations",
+        f"best {POINTS} points,\n{budget_per_user:,} evaluations a user",
     )
     figure, axes = canvas(3, size=(min(7.0 + table.method.nunique() / 2, 12), 4.2))
     axes[1].sharey(axes[0])  # the third has its own, since a budget can cost a method far more than ten points do

@@ -1,7 +1,4 @@
-"""From several seeds to one answer: medians, quartiles, and which differences from EMRP are more than chance.
-
-Each function takes a table with a row for each run, and columns "users" and "method".
-"""
+"""From several seeds to one answer: medians, quartiles, and which differences from EMRP are more than chance."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -18,8 +15,19 @@ KEYS = ["users", "method"]
 LEVEL = 0.05  # the risk that a table calls any difference real when it is only chance
 
 
+def seeds_from(seed: int, repeats: int) -> range:
+    """As many seeds as `repeats`, counting up from `seed`.
+
+    >>> list(seeds_from(7, 3))
+    [7, 8, 9]
+    """
+    if not isinstance(repeats, int | np.integer) or repeats < 1:
+        raise ValueError(f"repeats must be a whole number of at least 1, got {repeats!r}")
+    return range(seed, seed + repeats)
+
+
 def summary(runs: "DataFrame", columns: Sequence[str], tested: str) -> "DataFrame":
-    """A row for each size and method, with the median of each of `columns` over its `runs`.
+    """A row for each size and method, with the median of each of `columns` over its `runs`, which are rows too.
 
     With several seeds there is more: their number in "runs", each column's quartiles in NAME_q1 and NAME_q3, and
     "p_vs_emrp" and "verdict" from a test of the column `tested`, in which higher is better.

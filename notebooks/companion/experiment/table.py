@@ -29,7 +29,11 @@ HEADINGS = {
 
 
 def published_table() -> "DataFrame":
-    """Table I of Martinez, Pendeza Martinez and Castelani, with each hypervolume also as a ratio to EMRP's."""
+    """Table I of Martinez, Pendeza Martinez and Castelani, with each hypervolume also as a ratio to EMRP's.
+
+    >>> int(published_table().published_evaluations[0])
+    33195
+    """
     import pandas as pd
 
     table = _with_ratio(pd.read_csv(Path(__file__).parents[1] / "published_table1.csv"))
@@ -72,6 +76,12 @@ def table_one(runs: Runs, fronts: Fronts, *, published: bool = True) -> "DataFra
     """Our Table I: `each_run`, or with several seeds the `summary` of that, with a row for each size and method.
 
     The paper's numbers stand beside ours in columns named published_*. They are empty if `published` is False.
+
+    >>> network = pl.ocdma.paper_network(4)
+    >>> runs = {4: [pl.emrp(network.problem(), seed=1, max_evaluations=2000)]}
+    >>> table = table_one(runs, {4: pl.ocdma.reference_front(network, points=20)})
+    >>> side_by_side(table, "evaluations").loc["K = 4", "EMRP"]
+    '2,000 (33,200)'
     """
     scores = each_run(runs, fronts).drop(columns="seed")
     ours = summary(scores, list(scores.columns.drop(KEYS)), tested="hypervolume")
