@@ -78,6 +78,7 @@ def environment_in(wheel, tmp_path_factory):
     """Makes environments that have only pip and what the wheel asks for. These are installed once, and shared."""
     shared = new_python(tmp_path_factory.mktemp("dependencies"), with_pip=True)
     environment.install(shared, "--no-compile", wheel)
+    assert (packages(shared) / "paretolib").is_dir()
     run(shared, "-m", "pip", "uninstall", "--yes", "paretolib", folder=shared.parent)
 
     def make(folder):
@@ -99,8 +100,11 @@ def use(python, folder):
 
 def test_from_a_wheel_wherever_pips_settings_would_put_it(environment_in, wheel, tmp_path, monkeypatch):
     python, astray = environment_in(tmp_path), tmp_path / "astray"
-    (tmp_path / "env" / "pip.conf").write_text(f"[install]\nuser = true\ntarget = {astray}\ndry-run = true\n")
-    for name in ("PIP_PREFIX", "PIP_ROOT"):
+    (tmp_path / "env" / "pip.conf").write_text(f"[install]\ntarget = {astray}\n")
+    with pytest.raises(SystemExit, match=r"install\.target would put the packages outside"):
+        environment.install(python, wheel)
+    (tmp_path / "env" / "pip.conf").write_text("[install]\nuser = true\ndry-run = true\n")
+    for name in ("PIP_TARGET", "PIP_PREFIX", "PIP_ROOT"):
         monkeypatch.setenv(name, str(astray))
     environment.install(python, wheel)
     assert use(python, tmp_path).endswith(".whl")

@@ -46,8 +46,18 @@ def prepare(*, peers: bool = False) -> str:
 
 def install(python: Path, *targets: str) -> None:
     """Install pinned packages for `python`. A user's pip settings say where they come from, not where they go."""
-    here = ["--no-user", "--target=", "--prefix=", f"--root={python.anchor}"]
-    _step("install the packages", python, "-m", "pip", "install", "--quiet", *here, "-c", PINS.name, *targets)
+    listed = subprocess.run([python, "-m", "pip", "config", "list"], env=_variables(), capture_output=True).stdout
+    if found := re.search(rb"^(global|install)\.(target|prefix|root)=", listed, re.MULTILINE):
+        name = found[0].decode().rstrip("=")
+        sys.exit(f"pip's setting {name} would put the packages outside .venv. `pip config debug` shows its file.")
+    _step("install the packages", python, "-m", "pip", "install", "--quiet", "-c", PINS.name, *targets)
+
+
+def _variables() -> dict[str, str]:
+    """The variables for pip, without our import path, which would get into the environments in which it builds."""
+    left_out = ("PYTHONPATH", "PIP_TARGET", "PIP_PREFIX", "PIP_ROOT", "PIP_PYTHON")
+    kept = {name: value for name, value in variables().items() if name not in left_out}
+    return kept | dict.fromkeys(["PIP_USER", "PIP_NO_DEPS", "PIP_DRY_RUN"], "0")
 
 
 def _stamp(extras: tuple[str, ...]) -> Path:
@@ -61,7 +71,5 @@ def _installed(name: str) -> bool:
 
 
 def _step(what: str, *command: str | os.PathLike[str]) -> None:
-    # Without our import path, which would get into the environments in which pip builds.
-    plain = variables() | {"PYTHONPATH": ""} | dict.fromkeys(["PIP_NO_DEPS", "PIP_DRY_RUN"], "0")
-    if processes.call(command, cwd=ROOT, env=plain):
+    if processes.call(command, cwd=ROOT, env=_variables()):
         sys.exit(f"Could not {what}; the messages above say why. Run the same command to try again.")
