@@ -74,7 +74,7 @@ def with_a_rule(seed: int) -> tuple[float, float, float]:
     x, started = np.empty((0, n)), time.process_time()
     for _ in range(12):
         x = np.vstack([x, pl.suggest(mixture, table_of(x, distances(x)), count=4, seed=seed).round(2)])
-    seconds, front = (time.process_time() - started) / 12, distances(np.linspace(*ends, 1000))
+    seconds, front = (time.process_time() - started) / 12, distances(np.linspace(ends[0], ends[1], 1000))
     ours, blind = (pl.hypervolume_share(distances(p), front, maximize=False) for p in (x, rng.dirichlet([1] * n, 48)))
     return ours, blind, seconds
 
