@@ -32,8 +32,9 @@ def eorp(
 
     In each snapshot, the first rows are the seekers x^f and x^g, one for each objective; the walkers follow by birth.
 
-    first_k: the paper's initial k, for which it suggests the dimension. So many walkers leave the first point.
-    start: a feasible point to begin from, instead of a random one; or several, a row each.
+    first_k: the paper's initial k, for which it suggests the dimension. So many walkers leave the first point, and
+        the first insertion comes after so many iterations.
+    start: points of your own, (n,) or (m, n), to begin from in place of a random one. One must be feasible.
 
     >>> pl.eorp(pl.ocdma.paper_network(4).problem(), seed=1, max_evaluations=2000)
     EORP: ... points, SE (bit/s/Hz) ...; budget after 2,000 evaluations, seed 1
@@ -64,7 +65,8 @@ def emrp(
 ) -> Result:
     """Evolution of Multiple Random Points (Algorithm 2). It returns the front as a `Result`.
 
-    draws: the paper's N, the feasible random points whose non-dominated ones start the run; 100 n by default.
+    draws: the paper's N, the feasible random points whose non-dominated ones start the run; 100 n by default, or
+        10 n if there are equalities.
     redraw: whether an infeasible draw is replaced. If not, it counts as a draw, unless all of them are infeasible.
     one_pass: start from every draw that no earlier one dominates, even if a later one does. This keeps more.
     start: points of your own, (n,) or (m, n), evaluated first. They replace the draws, unless `draws` is given too.

@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -113,11 +114,13 @@ OPTIONS = {
 
 @settings(max_examples=120)
 @given(**OPTIONS)
+@pytest.mark.slow
 def test_values_and_counts_are_true_in_one_process(tmp_path_factory, runs, kinds, vectorized, catch, journalled):
     check(tmp_path_factory.mktemp("runs"), runs, kinds, vectorized, catch, journalled, workers=1)
 
 
 @settings(max_examples=10)
 @given(**OPTIONS)
+@pytest.mark.slow
 def test_values_and_counts_are_true_on_workers(tmp_path_factory, runs, kinds, vectorized, catch, journalled):
     check(tmp_path_factory.mktemp("runs"), runs, kinds, vectorized, catch, journalled, workers=2)

@@ -65,6 +65,7 @@ getattr(pl, sys.argv[1])(problem, seed=1, max_evaluations=400, journal=sys.argv[
 
 
 @pytest.mark.filterwarnings("ignore:the functions have changed")
+@pytest.mark.slow
 def test_a_killed_run_makes_only_the_calls_that_were_left(solver, bowls, path):
     assert subprocess.run([sys.executable, "-c", KILLED, solver.__name__, path]).returncode
     assert len(table(path)) == 250
@@ -160,6 +161,7 @@ def test_a_last_row_without_its_line_end_is_dropped_and_made_again(solver, bowls
     ],
     ids=["15 digits", "9 digits", "9 decimals"],
 )
+@pytest.mark.slow
 def test_a_journal_that_a_spreadsheet_rounded_and_saved_goes_on(solver, bowls, path, save):
     problem = interrupted(solver, bowls, path, 300, bowls.problem(names=("cost (€)", "área")))
     table(path).to_csv(path, index=False, **save)
@@ -207,6 +209,7 @@ def test_a_file_that_is_no_journal_is_refused_and_left_untouched(bowls, path, co
     assert (path.read_bytes(), bowls.calls) == (content, [])
 
 
+@pytest.mark.slow
 def test_a_journal_that_another_run_is_writing_is_refused(bowls, path):
     def second_runs(now):
         before = path.read_bytes()

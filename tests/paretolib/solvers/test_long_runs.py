@@ -54,11 +54,13 @@ def simulator(trouble=lambda x: None):
 
 
 @pytest.mark.parametrize("solver", [pl.eorp, pl.emrp, pl.ws_hc, pl.ws_pso])
+@pytest.mark.slow
 def test_workers_do_not_change_the_papers_fronts(solver):
     one, two = (solver(simulator(), seed=1, max_evaluations=200, workers=workers) for workers in (1, 2))
     assert np.array_equal(one.x, two.x)
 
 
+@pytest.mark.slow
 def test_every_point_is_evaluated_on_a_worker_and_journalled_here(solver, backend, tmp_path):
     problem = pl.Problem(lambda x: (x[0], -x[0]), [0], [1], maximize=False, constraints=lambda x: -os.getpid())
     result = solver(problem, seed=1, max_evaluations=24, workers=2, journal=tmp_path / "run.csv")
@@ -67,6 +69,7 @@ def test_every_point_is_evaluated_on_a_worker_and_journalled_here(solver, backen
     assert os.getpid() not in pids
 
 
+@pytest.mark.slow
 def test_an_exception_on_a_worker_comes_through_or_is_caught(backend):
     problem = simulator(lambda x: x[0] > 1 and {}["mesh"])
     with pytest.raises(KeyError, match="mesh") as caught:
@@ -76,6 +79,7 @@ def test_an_exception_on_a_worker_comes_through_or_is_caught(backend):
         assert pl.emrp(problem, seed=1, max_evaluations=40, workers=2, catch=KeyError).x[:, 0].max() <= 1
 
 
+@pytest.mark.slow
 def test_an_exception_that_cannot_be_pickled_still_tells_its_message(backend):
     class SolverError(Exception):
         def __init__(self, code, step):
@@ -88,6 +92,7 @@ def test_an_exception_that_cannot_be_pickled_still_tells_its_message(backend):
         pl.emrp(simulator(diverge), seed=1, workers=2)
 
 
+@pytest.mark.slow
 def test_a_point_that_kills_its_worker_is_named_or_fails_alone(backend):
     problem, start = simulator(lambda x: x[0] == 2 and os._exit(1)), [[0, 0, 0], [2, 0, 0], [1, 1, 1]]
     with pytest.raises(RuntimeError, match=r"x = \[2. 0. 0.\] failed, as its worker process died"):
@@ -96,6 +101,7 @@ def test_a_point_that_kills_its_worker_is_named_or_fails_alone(backend):
         assert len(pl.emrp(problem, start=start, max_evaluations=3, workers=2, catch=RuntimeError).x) == 2
 
 
+@pytest.mark.slow
 def test_workers_run_at_the_same_time(tmp_path):
     def meet(x):
         (tmp_path / str(os.getpid())).touch()
@@ -175,6 +181,7 @@ print(len(calls), [name for name in ("scipy", "pandas", "matplotlib") if name in
 """
 
 
+@pytest.mark.slow
 def test_in_a_browser_a_run_needs_only_numpy_and_keeps_its_journal(tmp_path):
     assert subprocess.check_output([sys.executable, "-c", BROWSER], cwd=tmp_path, text=True).strip() == "30 []"
 

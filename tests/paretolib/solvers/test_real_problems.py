@@ -213,6 +213,7 @@ def test_a_bad_kind_of_variable_is_explained(bowls, options, message):
 
 
 @pytest.mark.parametrize("equality", [lambda x: x[0] - x[1], lambda x: 1e3 * (x[2] - x[0] ** 2)], ids=["flat", "bent"])
+@pytest.mark.slow
 def test_equalities_hold_within_their_tolerance(solver, bowls, equality):
     result = solver(bowls.problem(equalities=equality, tolerance=1e-7), seed=1, max_evaluations=10_000)
     assert result.evaluations == len(bowls.calls) <= 10_000

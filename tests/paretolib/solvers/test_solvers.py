@@ -160,6 +160,7 @@ def test_a_budget_is_shared_among_all_the_weights(solver):
     assert (result.status, len(result.sweep.weights)) == ("budget", 20)
 
 
+@pytest.mark.slow
 def test_stopping_a_collapsed_swarm_loses_nothing():
     network = pl.ocdma.paper_network(8)
     early, full = (pl.ws_pso(network.problem(), seed=1, stop_early=flag) for flag in (True, False))
