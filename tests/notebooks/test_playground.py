@@ -1,10 +1,13 @@
 from functools import partial
 
+import matplotlib
 import numpy as np
 import pytest
 
 import paretolib as pl
 from companion import playground, scenes, toys
+from companion.drawing import panels
+from companion.output import STYLE
 
 
 def ends(control):
@@ -98,6 +101,7 @@ def test_a_run_longer_than_the_slider_says_so_and_can_be_seen_to_its_end():
     assert "has converged" in panel.caption.value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "build", [partial(playground.walk, 1), playground.weighted_sum, playground.hypervolume, playground.network]
 )
@@ -110,6 +114,30 @@ def test_every_control_redraws_at_both_of_its_ends(build):
             pictures.add(bytes(panel.picture.value))
         control.value = usual
         assert len(pictures) == 2, control.description
+
+
+@pytest.mark.parametrize("phone", [False, True])
+@pytest.mark.parametrize(
+    ("scene", "values"),
+    [
+        (scenes.walk, ("EORP", 0.06, 20, 1, 9)),
+        (scenes.weighted_sum, (0.4, 0)),
+        (scenes.network, (48, -45, 37.5, 0.32, 0, 0.5)),
+        (scenes.network, (2, -45, 0.5, 0.02, 35, 0.5)),
+    ],
+)
+def test_no_label_is_cut(scene, values, phone):
+    with matplotlib.rc_context(STYLE | (panels.PHONE_STYLE if phone else {})):
+        figure = scene(*values)[0]
+        if phone:
+            panels.fit_to_phone(figure)
+        drawn = figure.get_tightbbox()
+    assert (drawn.min >= 0).all()
+    assert (drawn.max <= figure.get_size_inches()).all()
+
+
+def test_no_caption_has_a_negative_zero():
+    assert "g = 0.00." in scenes.weighted_sum(1.0, 0.4)[1]
 
 
 def test_the_class_plans_answers_about_the_walk():

@@ -5,13 +5,13 @@ import re
 import nbformat
 import numpy as np
 import pytest
-from chromium import launched, needs_chromium
+from chromium import needs_chromium
 from playwright.sync_api import expect
 
 import paretolib as pl
 from companion import toys, walks
 from tools.arguments import all_notebooks
-from tools.website import folding, front, pages
+from tools.website import folding, front
 from tools.website.front import picture
 
 SCREENS = [{"width": 1280, "height": 800}, {"width": 390, "height": 844}]
@@ -55,16 +55,13 @@ def test_every_point_of_every_run_is_inside_its_panel():
 
 
 @pytest.fixture(scope="module")
-def visit(tmp_path_factory):
-    site = pages.export(tmp_path_factory.mktemp("site")).parent
-    with launched() as browser:
+def visit(site, browser):
+    def opened(name, **options):
+        page = browser.new_page(**options)
+        page.goto((site / name).as_uri())
+        return page
 
-        def opened(name, **options):
-            page = browser.new_page(**options)
-            page.goto((site / name).as_uri())
-            return page
-
-        yield opened
+    return opened
 
 
 def drawn(page):

@@ -6,34 +6,55 @@ import io
 import json
 import os
 import re
+import shutil
 import signal
 import socket
 import subprocess
 import sys
 import zipfile
 from http.client import HTTPConnection
+from itertools import takewhile
 from unittest import mock
 from urllib.parse import parse_qs, unquote, urlsplit
 
-import nbclient
-import nbformat
 import pytest
-from chromium import launched, needs_chromium
+import shell
+from chromium import needs_chromium
 
 from tools import FIGURES, ROOT
 from tools.arguments import all_notebooks
-from tools.execute import own_kernel
 from tools.files import write
-from tools.website import SiteError, lite, pages, pyodide, server, wheels
+from tools.website import SiteError, lite, pages, pyodide, server, wheels, withheld
 
-LIVE = ["00", "01", "02", "03", "04", "05", "06", "09", "10", "11"]
+LIVE = ["00", "01", "02", "03", "04", "05", "06", "09", "10", "11", "12"]
+UNSCROLLED = ("index.html", "README.html", "notebooks/01_dominance_and_trust_regions.html")  # elsewhere a table may
+PHONE_FAULTS = """() => {
+    const faults = document.documentElement.scrollWidth > 390 ? ["the page is too wide"] : [];
+    for (const formula of document.querySelectorAll("math[display=block]")) {
+        if (formula.scrollWidth > formula.clientWidth) faults.push(`needs swiping: ${formula.textContent}`);
+    }
+    for (const table of document.querySelectorAll("table")) {
+        table.scrollLeft = table.scrollWidth;
+        let edge = table.getBoundingClientRect().left;
+        for (const label of table.querySelector("tbody tr")?.querySelectorAll("th, :first-child:is(td)") ?? []) {
+            const box = label.getBoundingClientRect();
+            if (box.left < edge - 1) faults.push(`hidden by scrolling: ${label.textContent}`);
+            edge = box.right;
+        }
+        if (table.scrollLeft && edge > 280) faults.push(`labels hide the data: ${table.textContent.slice(0, 60)}`);
+    }
+    return faults;
+}"""
+
+
+def static_pages(site):
+    paths = [path for path in site.rglob("*.html") if not path.is_relative_to(site / lite.FOLDER)]
+    return {path: path.read_text(encoding="utf-8") for path in paths}
 
 
 @pytest.fixture(scope="module")
 def texts(site):
-    """The static pages."""
-    paths = [path for path in site.rglob("*.html") if not path.is_relative_to(site / lite.FOLDER)]
-    return {path: path.read_text(encoding="utf-8") for path in paths}
+    return static_pages(site)
 
 
 @pytest.fixture
@@ -49,9 +70,9 @@ def distribution(tmp_path):
     return tmp_path / "pyodide"
 
 
-@pytest.mark.system
-def test_every_link_is_relative_and_leads_somewhere(site, texts):
-    broken = set()
+def broken_links(site):
+    """Those that are not relative or lead nowhere, in the pages and in the notebooks that run in a browser."""
+    broken, texts = set(), static_pages(site)
     for path, text in texts.items():
         for link in re.findall(r'(?:href|src)="(?![a-z]+:)([^"]+)"', text):
             parts = urlsplit(html.unescape(link))
@@ -60,7 +81,16 @@ def test_every_link_is_relative_and_leads_somewhere(site, texts):
             anchored = not parts.fragment or f'id="{unquote(parts.fragment)}"' in texts.get(target, "")
             if not (anchored and all(file.is_file() and file.is_relative_to(site) for file in (target, *opened))):
                 broken.add(f"{path.relative_to(site)} links to {link}")
-    assert sorted(broken) == []
+    for path in (site / lite.FOLDER / "files/notebooks").iterdir():
+        for link in re.findall(r'\]\([^)\s]+ \\"([^"#]+)[^"]*\\"\)', path.read_text(encoding="utf-8")):
+            if not (site / re.sub(r"\.(ipynb|md|py)$", ".html", link)).is_file():  # as browser/page.js follows it
+                broken.add(f"{path.relative_to(site)} links to {link}")
+    return sorted(broken)
+
+
+@pytest.mark.system
+def test_every_link_is_relative_and_leads_somewhere(site):
+    assert broken_links(site) == []
 
 
 @pytest.mark.system
@@ -86,42 +116,59 @@ def test_the_site_names_no_folder_of_this_computer(site):
 
 @pytest.mark.browser
 @needs_chromium
-def test_on_a_phone_nothing_is_cut_off_and_a_figure_can_be_enlarged(site, texts):
-    with launched() as browser:
-        page = browser.new_page(viewport={"width": 390, "height": 844})
-        for path in (path for path in texts if path.name not in pages.FORWARDS):
-            page.goto(path.as_uri())
-            assert page.evaluate("document.documentElement.scrollWidth") <= 390, path.name
-
-        for name in ("index", "README", "notebooks/01_dominance_and_trust_regions"):  # elsewhere a table may scroll
-            page.goto((site / f"{name}.html").as_uri())
+def test_on_a_phone_nothing_is_cut_off_and_a_figure_can_be_enlarged(site, texts, browser):
+    page, faults = browser.new_page(viewport={"width": 390, "height": 844}), []
+    for path in (path for path in texts if path.name not in pages.FORWARDS):
+        page.goto(path.as_uri())
+        faults += [f"{path.relative_to(site)}: {fault}" for fault in page.evaluate(PHONE_FAULTS)]
+        if path.relative_to(site).as_posix() in UNSCROLLED:
             assert page.evaluate("[...document.querySelectorAll('table')].every(t => t.scrollWidth <= t.clientWidth)")
+    assert faults == []
 
-        page.goto((site / "figures/README.html").as_uri())
-        figure = page.locator("img[src^=fig02]")
-        figure.click()
-        assert figure.bounding_box()["width"] > 2 * 390
-        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    page.goto((site / "figures/README.html").as_uri())
+    figure = page.locator("img[src^=fig02]")
+    figure.click()
+    assert figure.bounding_box()["width"] > 2 * 390
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
-        page.goto((site / "playground.html").as_uri())
-        page.get_by_text("This page needs a server").wait_for()
+    page.goto((site / "playground.html").as_uri())
+    page.get_by_text("This page needs a server").wait_for()
+
+
+@pytest.fixture(scope="module")
+def as_in_a_browser(tmp_path_factory):
+    """A folder with the student's files, and with the site's wheel unpacked in packages/."""
+    folder = tmp_path_factory.mktemp("browser")
+    zipfile.ZipFile(io.BytesIO(wheels.build()[f"{wheels.OURS}-py3-none-any.whl"])).extractall(folder / "packages")
+    for hidden in ("moocore", "pymoo", "distributed", "benchmarks", "tools"):  # none is there in a browser
+        write(folder / "packages" / f"{hidden}.py", f"raise ModuleNotFoundError(name={hidden!r})".encode())
+    for name, content in lite.contents().items():
+        write(folder / name, content)
+    return folder
 
 
 @pytest.mark.system
-@pytest.mark.parametrize("path", lite.notebooks(), ids=LIVE)
-def test_a_notebook_runs_from_the_sites_wheel_without_moocore(path, tmp_path, monkeypatch):
-    zipfile.ZipFile(io.BytesIO(wheels.build()[f"{wheels.OURS}-py3-none-any.whl"])).extractall(tmp_path / "packages")
-    for hidden in ("moocore", "pymoo", "distributed", "benchmarks", "tools"):  # none is there in a browser
-        write(tmp_path / "packages" / f"{hidden}.py", f"raise ModuleNotFoundError(name={hidden!r})".encode())
-    for name, content in lite.contents().items():
-        write(tmp_path / name, content)
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "packages"))
-    monkeypatch.delenv("MPLBACKEND")
-    notebook = lite.for_browser(path)
-    notebook.cells.append(nbformat.v4.new_code_cell("print(__import__('paretolib').__file__)"))
-    with own_kernel():
-        nbclient.execute(notebook, cwd=tmp_path / "notebooks", kernel_name="python3", timeout=900)
-    assert notebook.cells[-1].outputs[0].text.startswith(str(tmp_path))
+@pytest.mark.parametrize("name", [path.name for path in lite.notebooks()], ids=LIVE)
+def test_a_notebook_runs_from_the_sites_wheel_without_moocore(name, as_in_a_browser):
+    folder, env = as_in_a_browser / "notebooks", os.environ | {"PYTHONPATH": str(as_in_a_browser / "packages")}
+    cells = [*shell.code(folder / name), "print(__import__('paretolib').__file__)"]
+    done = shell.run(cells, folder, env=env, draw=False)  # moocore has no part in drawing
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.splitlines()[-1].startswith(str(as_in_a_browser))
+
+
+@pytest.mark.parametrize(
+    ("text", "left"),
+    [
+        ("[Solutions](11_solutions.ipynb) · Next: [02](02.ipynb)", "Next: [02](02.ipynb)"),
+        ("[01](01.ipynb) · Next: [Solutions](11_solutions.ipynb#one)", "[01](01.ipynb)"),
+        ("| a | b |\n| [11](notebooks/11_solutions.ipynb) | c |\n| d | e |", "| a | b |\n| d | e |"),
+        ("See [the plan](../docs/teaching.md#homework).", "See the plan (not on this site)."),
+        ("[Mine](my_teaching.md)", "[Mine](my_teaching.md)"),
+    ],
+)
+def test_a_link_to_what_is_withheld_goes(text, left):
+    assert withheld.unlinked(text) == left
 
 
 @pytest.mark.parametrize(("number", "line"), [("04", "size = 8"), ("06", "users = [4, 8]")])
@@ -190,16 +237,30 @@ def test_a_port_in_use_is_named(tmp_path):
         server.serve(tmp_path, taken.getsockname()[1], room=False)
 
 
+def solutions_in(site):
+    """The files, wheels' included, that name a withheld file or hold a line of it."""
+    files = {str(path.relative_to(site)): path.read_bytes() for path in site.rglob("*") if path.is_file()}
+    for wheel in site.glob(f"{lite.FOLDER}/wheels/*/paretolib*"):
+        with zipfile.ZipFile(wheel) as archive:
+            files |= {name: archive.read(name) for name in archive.namelist()}
+    traces = [b"11_solutions", b"teaching.md", b"teaching.html", b"Where students stumble"]
+    return [name for name, content in files.items() if any(trace in name.encode() + content for trace in traces)]
+
+
 @pytest.mark.system
 @pytest.mark.skipif(os.name != "posix", reason="stops the server with a POSIX signal")
-def test_serve_renews_a_site_and_keeps_its_python(distribution, tmp_path):
+def test_serve_renews_a_site_keeps_its_python_and_withholds_the_solutions(site, distribution, tmp_path):
+    assert solutions_in(site)
+    shutil.copytree(site, tmp_path / "site")
+    shutil.copytree(site / lite.FOLDER / "files", tmp_path / "site" / f"{lite.DRAFT}killed" / "files")
     write(tmp_path / "site" / lite.FOLDER / "paretolib.js", b"old")
     distribution.rename(tmp_path / "site" / lite.FOLDER / "pyodide")
-    command = [sys.executable, ROOT / "run_all.py", "serve", "--out", "site", "--port", "0"]
+    command = [sys.executable, ROOT / "run_all.py", "serve", "--out", "site", "--port", "0", "--no-solutions"]
     env = os.environ | {"PYODIDE_DIR": ""}
     with subprocess.Popen(command, cwd=tmp_path, env=env, stdout=subprocess.PIPE, text=True) as process:
         try:
-            printed = "".join(process.stdout.readline() for _ in range(3))
+            printed = "".join(takewhile(lambda line: "Ctrl-C" not in line, process.stdout))
+            assert withheld.NOTICE in printed
             assert "needs no internet" in printed
             connection = HTTPConnection(re.search(r"http://(127\.0\.0\.1:\d+)/", printed)[1])
 
@@ -216,3 +277,5 @@ def test_serve_renews_a_site_and_keeps_its_python(distribution, tmp_path):
         finally:
             process.send_signal(signal.SIGTERM)
     assert process.returncode == 0
+    assert solutions_in(tmp_path / "site") == []
+    assert broken_links(tmp_path / "site") == []

@@ -6,7 +6,7 @@ import sys
 from dataclasses import dataclass
 from typing import Any
 
-from ... import environment
+from ... import settings
 from .. import SiteError
 
 Point = list[float]  # x1, x2, f, g
@@ -46,7 +46,7 @@ GAINED = Panel("what we get", ("f", "g"), slice(2, 4), 0.15, 1.13)
 
 def walks() -> dict[str, Any]:
     """The runs. Another process makes them, since the tools know no solver."""
-    run = subprocess.run([sys.executable, "-m", "companion.walks"], env=environment.variables(), capture_output=True)
+    run = subprocess.run([sys.executable, "-m", "companion.walks"], env=settings.variables(), capture_output=True)
     if run.returncode:
         raise SiteError(f"the front page's runs failed:\n{run.stderr.decode(errors='replace')[-3000:]}")
     return json.loads(run.stdout)
