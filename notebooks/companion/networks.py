@@ -75,7 +75,10 @@ def _is_table(network: str | Path) -> bool:
 
 def _with_trade_off(built: ocdma.Network) -> ocdma.Network:
     if len(ocdma.reference_front(built, points=2, starts=0).x) < 2:
-        raise ValueError(f"with {len(built)} users, the same powers are best for SE and EE: there is no front to draw")
+        limit = " (as far as a search that needs smooth formulas can tell)" if built.changed_formulas else ""
+        raise ValueError(
+            f"with {len(built)} users, the same powers are best for SE and EE{limit}: there is no front to draw"
+        )
     return built
 
 

@@ -40,9 +40,7 @@ def matrix_order(
 
 
 def frame_in_order(frame: Any, users: Labels, aliases: Sequence[Labels] = ()) -> Any:
-    """A square DataFrame's labels count as a file's do. Anything else is returned as it is."""
-    if not hasattr(frame, "columns") or not hasattr(frame, "iloc"):
-        return frame
+    """A square DataFrame's values in the order of the users. Its labels count as a file's do."""
     rows, columns = matrix_order("gain", _levels(frame.index), _levels(frame.columns), users, aliases)
     return (frame.iloc[rows, columns] if rows else frame).to_numpy()
 

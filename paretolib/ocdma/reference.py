@@ -1,6 +1,7 @@
 """The true front of a network, found with what the black-box solvers may not use: gradients and structure.
 
-EE is SE times r_c over the power consumed, so a point of the front has the best SE for its total power.
+By the paper's formulas, a point of the front has the best SE for its total power. So the front is traced at evenly
+spaced *levels* of the total power. For a changed model the levels are those of SE, and at each EE is maximised.
 """
 
 import time
@@ -12,22 +13,25 @@ from .._checks import Array, whole_number
 from ..indicators import front_rows
 from ..result import Result
 from .network import Network
+from .own_model import local_maximum
 
 MARGIN = 1e-8  # the QoS constraints are tightened by this fraction, so that rounding cannot break them
 NEARLY_OFF = 1.0  # in bit/s/Hz: a user who asks for less may as good as be switched off
 
 
 def reference_front(network: Network, *, points: int = 200, starts: int = 3) -> Result:
-    """The best SE at `points` total powers, evenly spaced from the best EE to the best SE.
+    """The front of `network` at so many `points`, from the best EE to the best SE, to measure solvers against.
 
-    If SE is proved concave on this network, the front is global and the result's `method` is "true front (proved)".
-    Otherwise it is "best front found": the two ends and every tenth point are solved again from `starts` random
-    allocations, and a better answer carries on to the points after it. If users may be switched off, each user alone
-    is a start too.
+    The result's `method` says what it is worth. It is "true front (proved)" if SE is proved concave, and otherwise
+    "best front found": the ends and every tenth point are then solved again from `starts` random allocations.
+    For a model with changed formulas it is "best known front": a local search, which needs them to be smooth.
+
+    >>> pl.ocdma.reference_front(pl.ocdma.paper_network(4), points=10).method
+    'true front (proved)'
     """
     points, starts = whole_number("points", points, least=2), whole_number("starts", starts, least=0)
     started, problem, concave = time.perf_counter(), network.problem(), proved_concave(network)
-    search, rng = Search(network), np.random.default_rng(0)
+    search, rng = ChangedSearch(network) if network.changed_formulas else Search(network), np.random.default_rng(0)
     lone = [] if concave else _each_user_alone(network)
 
     def restarts() -> list[Array]:
@@ -35,21 +39,20 @@ def reference_front(network: Network, *, points: int = 200, starts: int = 3) -> 
 
     last = search.best_of([network.p_max_w, *restarts(), *(_with_partners(network, p) for p in lone)])
     powers = [search.best_of([last, *restarts()], energy=True)]
-    if last.sum() - powers[0].sum() < 1e-6 * last.sum():  # no trade-off: one allocation is best at both
-        powers, totals = [], np.empty(0)
-    else:
-        totals = np.linspace(powers[0].sum(), last.sum(), points)[1:-1]
-    for i, total_w in enumerate(totals):
+    levels = np.linspace(search.level(powers[0]), search.level(last), points)
+    if levels[-1] - levels[0] < 1e-6 * abs(levels[-1]):  # no trade-off: one allocation is best at both
+        powers, levels = [], np.empty(0)
+    for i, level in enumerate(levels[1:-1]):
         ahead = 2 * powers[-1] - powers[-2] if i else powers[-1]
-        powers.append(search.best_of([ahead, *(restarts() if i % 10 == 0 else [])], total_w))
+        powers.append(search.best_of([ahead, *(restarts() if i % 10 == 0 else [])], level))
     x = np.array([*powers, last])
     if lone:  # the best choice of users changes along the front, so carry the better answers back as well
-        for i in range(len(totals), 0, -1):
-            x[i] = search.best_of([x[i], x[i + 1]], totals[i - 1])
+        for i in range(len(levels) - 2, 0, -1):
+            x[i] = search.best_of([x[i], x[i + 1]], levels[i])
     objectives, _ = problem.evaluate(x)
     rows = front_rows(objectives)
     return Result(
-        method="true front (proved)" if concave and not search.stalled else "best front found",
+        method="true front (proved)" if concave and not search.stalled else search.label,
         x=x[rows],
         objectives=objectives[rows],
         maximize=problem.maximize,
@@ -86,18 +89,16 @@ def _with_partners(network: Network, p: Array) -> Array:
 
 def proved_concave(network: Network) -> bool:
     """Whether a bound on SE's Hessian over the whole box is negative definite. False proves nothing."""
-    return bool(np.linalg.eigvalsh(_hessian(network, network.p_min_w, network.p_max_w)).max() < 0)
+    low, high = network.p_min_w, network.p_max_w
+    return not network.changed_formulas and bool(np.linalg.eigvalsh(se_hessian(network, low, high)).max() < 0)
 
 
-def se_hessian(network: Network, p: Array) -> Array:
-    """SE's second derivatives at `p`; a positive eigenvalue shows that SE is not concave."""
-    return _hessian(network, p, p)
+def se_hessian(network: Network, low: Array, high: Array | None = None) -> Array:
+    """By the paper's formulas: SE's second derivatives at `low`, or a bound on them from there up to `high`.
 
-
-def _hessian(network: Network, low: Array, high: Array) -> Array:
-    """A rate is log(a . p + noise) - log(h . p + noise). The convex part bends most at low powers, the concave part
-    least at high ones; so this is the Hessian where low = high, and bounds it in between."""
-    h = network._coupling.T
+    A rate is log(a . p + noise) - log(h . p + noise): the convex part bends most at `low`, the concave least at `high`.
+    """
+    h, high = network._coupling.T, low if high is None else high
     a = h + np.diag(network._theta)
     convex, concave = h / (h @ low + network._noise)[:, None], a / (a @ high + network._noise)[:, None]
     weights = network.bandwidth_hz / network.chip_rate_hz / np.log(2)
@@ -106,17 +107,21 @@ def _hessian(network: Network, low: Array, high: Array) -> Array:
 
 @dataclass
 class Search:
-    """Local maxima of SE or EE on one network, with analytic gradients and the QoS constraints as p >= A p + b."""
+    """Local maxima of SE or EE by the paper's formulas, with exact gradients and the constraints p >= A p + b."""
 
     network: Network
     evaluations: int = 0
     stalled: bool = False  # whether SLSQP ever gave up, which voids the proof
+    label = "best front found"
 
     def __post_init__(self) -> None:
         self.coupling, self.floor = self.network._linear_qos()
         self.qos = np.eye(len(self.floor)) * (1 - MARGIN) - self.coupling
         self.least = self.network.least_powers()
         self.weights = self.network.bandwidth_hz / self.network.bandwidth_hz.mean()
+
+    def level(self, p: Array) -> float:
+        return float(p.sum())
 
     def nats(self, p: Array) -> tuple[float, Array]:
         """SE up to a constant factor, and its gradient."""
@@ -127,9 +132,9 @@ class Search:
         harm = network._coupling @ (self.weights / disturbance - self.weights / received)
         return self.weights @ np.log(received / disturbance), self.weights * network._theta / received - harm
 
-    def best_of(self, starts: list[Array], total_w: float | None = None, energy: bool = False) -> Array:
-        """The best SE (or EE, if `energy`) near any of `starts`, at a total power of `total_w` if that is given."""
-        found = [self._served(self._maximise(start, total_w, energy)) for start in starts]
+    def best_of(self, starts: list[Array], level: float | None = None, energy: bool = False) -> Array:
+        """The best SE (or EE, if `energy`) near any of `starts`, at a total power of `level` if that is given."""
+        found = [self._served(self._maximise(start, level, energy)) for start in starts]
         served = [p for p in found if p is not None]
         if not served:
             raise RuntimeError("SLSQP found no powers that serve every user; this network is barely servable")
@@ -179,3 +184,31 @@ class Search:
             loss, start / unit, jac=True, method="SLSQP", bounds=bounds, constraints=constraints, options=options
         )
         return np.clip(found.x * unit, network.p_min_w, network.p_max_w), found.success
+
+
+class ChangedSearch(Search):
+    """The same for a changed model, from nothing but the values of its formulas."""
+
+    label = "best known front"
+
+    def level(self, p: Array) -> float:
+        return float(self.network.spectral_efficiency(p))
+
+    def best_of(self, starts: list[Array], level: float | None = None, energy: bool = False) -> Array:
+        """The best SE near any of `starts`; or the best EE, if `energy` or if SE must reach `level`."""
+        network, low, high = self.network, self.network.p_min_w, self.network.p_max_w
+        goal = network.energy_efficiency if energy or level is not None else network.spectral_efficiency
+        unit = abs(goal(high)) / len(network)  # so that the goal bends about as much as SLSQP first assumes
+
+        def values(p: Array) -> Array:
+            self.evaluations += len(p)
+            spare = [] if level is None else [network.spectral_efficiency(p) / level - 1]
+            return np.column_stack([goal(p) / unit, *spare, np.log(network._margins(p).clip(1e-300)) - MARGIN])
+
+        starts = [np.clip(start, self.least, high) for start in starts]
+        climbed = [local_maximum(values, start, low, high) for start in starts]
+        found = np.vstack([*climbed, *starts, np.linspace(self.least, high, 100)])  # in case no slope led anywhere
+        found = found[(network._margins(found) >= 1).all(axis=1) & np.isfinite(goal(found))]
+        lacking = np.zeros(len(found)) if level is None else (level - network.spectral_efficiency(found)) / abs(level)
+        best = found[np.lexsort([-goal(found), lacking.clip(1e-6)])[0]]  # the level comes first, and then the goal
+        return best if energy or level is not None else self.best_of([best], self.level(best))  # many may share that SE

@@ -67,8 +67,13 @@ OVERRIDES = (*LINK_VALUES, *(field.name for field in fields(Network)))
 def paper_network(users: int, *, seed: int | None = None, **overrides: Any) -> Network:
     """A noise-limited stand-in for the paper's network, partly fitted to what the paper shows for 32 users.
 
-    The fibres are 2 to 20 km long: a fixed, evenly scattered layout, or a random one with `seed`.
-    `overrides` replace `tx_km`, `rx_km`, `classes`, or any field of `Link` or `Network`.
+    users: how many. Their fibres are 2 to 20 km long: a fixed, evenly scattered layout, or a random one with `seed`.
+    overrides: any value of `Network`; the users' tx_km, rx_km and classes (1, 2 or 3); or, for the gain and the noise,
+        leak_db, coders_db, amplifier_db, fibre_db_per_km, star_excess_db, spontaneous_emission, frequency_hz and
+        optical_bandwidth_hz.
+
+    >>> pl.ocdma.paper_network(8, p_max_w=0.02)
+    Network: 8 users, up to 20 mW each, noise 1.52 µW
     """
     count = whole_number("users", users)
     if count > MAX_USERS:
@@ -88,7 +93,11 @@ def paper_network(users: int, *, seed: int | None = None, **overrides: Any) -> N
 
 
 def crowded_network(users: int, *, seed: int | None = None, **overrides: Any) -> Network:
-    """An interference-limited variant of `paper_network`, where the quality-of-service constraints bind."""
+    """A stand-in limited by interference, whose constraints bind. `users`, `seed` and the rest are `paper_network`'s.
+
+    >>> pl.ocdma.crowded_network(32, seed=1)
+    Network: 32 users, up to 37.5 mW each, noise 1.52 µW
+    """
     return paper_network(users, seed=seed, **{"leak_db": -15.0, "coders_db": 14.0, **overrides})
 
 

@@ -23,7 +23,8 @@ def read_gain(gain: Any, users: Users, unit: str, name: str | None, encoding: st
     if not isinstance(gain, str | os.PathLike):
         if hasattr(gain, "iloc"):
             _check_shape("gain", gain.shape, count)
-        return _linear("gain", frame_in_order(gain, users.names, users.aliases), count, unit)
+            gain = frame_in_order(gain, users.names, users.aliases)
+        return _linear("gain", gain, count, unit)
     path = Path(gain).expanduser()
     if path.suffix.lower() in (".npy", ".npz"):
         data = read_bytes(path, MAX_MATRIX_BYTES)

@@ -28,15 +28,20 @@ def read_network(
     decimal: Literal[".", ","] | None = None,
     **overrides: Any,
 ) -> Network:
-    """A network from a CSV, TSV or xlsx table with a row for each user: tx_km, rx_km, class and optional columns.
+    """A network from the CSV, TSV or xlsx table at `path`, with a row for each user: tx_km, rx_km, class and more.
 
     gain: a measured K x K matrix of power gains, as an array or a CSV, xlsx, .npy, .npz or .mat file. It replaces
         the gain computed from the lengths. Its labels, if it has any, are matched to the users' names.
     gain_unit: "linear", or "dB", where a loss is negative.
     gain_rows: "receivers" if gain[i, j] is from transmitter j to receiver i, as in eq. 3; else "transmitters".
     gain_name, sheet: the variable or sheet with the gain, and the sheet with the users, if several could be.
-    encoding, decimal: the code page and the decimal mark, for a file that leaves them in doubt.
+    encoding, decimal: the code page and the decimal mark, for a file that leaves them ambiguous.
     overrides: as for `paper_network`, whose stand-in values fill in the rest. They win over the table's columns.
+
+    >>> with open("users.csv", "w") as file:
+    ...     print("user,tx_km,rx_km,class", "Quay,3.2,4.1,1", "Mill,6.3,7.7,3", sep="\\n", file=file)
+    >>> pl.ocdma.read_network("users.csv").user_names
+    ('Quay', 'Mill')
     """
     _one_of("gain_unit", gain_unit, "linear", "dB")
     _one_of("gain_rows", gain_rows, "receivers", "transmitters")
