@@ -22,7 +22,7 @@ from .solvers.evolution import emrp, eorp
 if TYPE_CHECKING:
     from .extras.adaptive.solver import adaptive_emrp
     from .extras.adaptive.suggest import suggest
-    from .extras.studies import study
+    from .extras.studies.grid import study
     from .extras.tables.selection import pareto_front
     from .indicators import hypervolume, hypervolume_share
     from .solvers.weighted_sum import ws_hc, ws_pso
@@ -35,7 +35,7 @@ on_first_use(
     indicators=".indicators",
     pareto_front=".extras.tables.selection",
     studies=".studies",
-    study=".extras.studies",
+    study=".extras.studies.grid",
     suggest=".extras.adaptive.suggest",
     ws_hc=".solvers.weighted_sum",
     ws_pso=".solvers.weighted_sum",

@@ -1,4 +1,4 @@
-import contextlib
+import os
 
 import joblib
 import pytest
@@ -50,14 +50,36 @@ def bowls():
     return Bowls()
 
 
-@pytest.fixture(params=["processes", pytest.param("dask", marks=pytest.mark.system)])
-def backend(request):
-    """Runs the test with joblib's own processes, and on a Dask cluster."""
-    with contextlib.ExitStack() as stack:
-        if request.param == "dask":
-            from distributed import Client
+@pytest.hookimpl(tryfirst=True)
+def pytest_pyfunc_call():
+    """A worker serves again only while the environment stays the same, so keep the test's name out of it."""
+    os.environ.pop("PYTEST_CURRENT_TEST", None)
 
-            options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-            stack.enter_context(Client(n_workers=2, **options))
-            stack.enter_context(joblib.parallel_config(backend="dask"))
+
+@pytest.fixture(scope="module")
+def shared_client():
+    """A client of two Dask processes. It is not Dask's default client, on which the library must not rely."""
+    from distributed import Client
+
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with Client(n_workers=2, set_as_default=False, **options) as client:
+        yield client
+
+
+@pytest.fixture
+def dask(shared_client):
+    shared_client.wait_for_workers(2, timeout=300)  # an earlier test may have killed one
+    with joblib.parallel_config(backend="dask", client=shared_client):
         yield
+
+
+@pytest.fixture(
+    params=[
+        pytest.param("processes", marks=pytest.mark.slow),
+        pytest.param("dask", marks=[pytest.mark.slow, pytest.mark.system]),
+    ]
+)
+def backend(request):
+    """Runs the test on this machine's processes, and on a Dask cluster."""
+    if request.param == "dask":
+        request.getfixturevalue("dask")

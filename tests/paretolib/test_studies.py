@@ -8,15 +8,15 @@ import time
 from functools import partial
 from pathlib import Path
 
-import joblib
 import numpy as np
 import pytest
 from openpyxl import load_workbook
+from scipy import stats
 
 import paretolib as pl
 from companion import toys
 from paretolib import _progress
-from paretolib.extras.changes.fingerprint import fingerprint
+from paretolib.extras.changes.fingerprints import fingerprint
 
 PROBLEMS = {"hills": toys.two_hills().problem, 4: pl.ocdma.paper_network(4).problem()}
 study = partial(pl.study, progress=False, workers=1, max_evaluations=600)
@@ -35,29 +35,43 @@ def test_a_row_for_each_run_with_its_front():
     assert np.array_equal(last.result.objectives, direct.objectives)
 
 
+@pytest.mark.slow
 def test_the_number_of_workers_changes_nothing():
-    methods = [pl.emrp, pl.ws_pso, pl.adaptive_emrp]
+    def adaptive(problem, seed, max_evaluations):
+        return pl.adaptive_emrp(problem, seed=seed, max_evaluations=30)
+
+    methods = [pl.emrp, pl.ws_pso, adaptive]
     assert fronts(study(methods, PROBLEMS, range(2), workers=2)) == fronts(study(methods, PROBLEMS, range(2)))
 
 
+@pytest.mark.slow
+def test_minus_one_worker_means_every_core():
+    assert fronts(study([pl.eorp], PROBLEMS, [1], workers=-1)) == fronts(study([pl.eorp], PROBLEMS, [1]))
+    with pytest.raises(ValueError, match="workers must be a whole number"):
+        study([pl.eorp], PROBLEMS, [1], workers=-2)
+
+
+@pytest.mark.slow
 @pytest.mark.system
-def test_the_same_call_runs_on_a_dask_cluster():
-    from distributed import Client, get_worker
+def test_the_same_call_runs_on_a_dask_cluster(dask):
+    from distributed import get_worker
 
     def on_the_cluster(problem, **options):
         get_worker()  # raises anywhere else
         return os._exit(1) if options["seed"] == 9 else pl.emrp(problem, **options)
 
-    cluster = Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
-    with cluster, joblib.parallel_config(backend="dask"):
-        table = study({"emrp": on_the_cluster}, PROBLEMS, range(3), workers=None)
-        with pytest.warns(RuntimeWarning, match="1 of 3 runs failed.*seed 9.*process died"):
-            study({"emrp": on_the_cluster}, PROBLEMS[4], [0, 9, 1], workers=None)
+    table = study({"emrp": on_the_cluster}, PROBLEMS, range(3), workers=None)
+    with pytest.warns(RuntimeWarning, match="1 of 3 runs failed.*seed 9.*process died"):
+        study({"emrp": on_the_cluster}, PROBLEMS[4], [0, 9, 1], workers=None)
     assert fronts(table) == fronts(study([pl.emrp], PROBLEMS, range(3)))
 
 
 @pytest.mark.parametrize(
-    ("fail", "workers", "reason"), [(lambda: 1 / 0, 1, "ZeroDivisionError"), (lambda: os._exit(1), 2, "process died")]
+    ("fail", "workers", "reason"),
+    [
+        (lambda: 1 / 0, 1, "ZeroDivisionError"),
+        pytest.param(lambda: os._exit(1), 2, "process died", marks=pytest.mark.slow),
+    ],
 )
 def test_one_failed_run_is_reported_and_loses_no_other(fail, workers, reason):
     def fragile(problem, seed, **options):
@@ -110,10 +124,59 @@ def test_a_change_of_options_network_or_library_misses_the_cache(tmp_path, monke
     assert count() == 1  # made again, and the old library's runs are gone
 
 
-def test_a_function_that_hangs_does_not_trap_the_cache(tmp_path):
-    problem = pl.Problem(lambda x: time.sleep(999), [0], [1], maximize=True)
-    table = study([pl.eorp], problem, [1], cache=tmp_path, timeout=0.05, max_evaluations=1)
-    assert table.status.tolist() == ["infeasible"]
+FIRST_PROBE = np.random.default_rng(0).random()  # of a problem on [0, 1]
+
+
+def reading(file, fault):
+    """A problem that reads a price from the file, unless `fault(x)` raises, or is true."""
+    return pl.Problem(lambda x: None if fault(x[0]) else (x[0], float(file.read_text())), [0], [1], maximize=True)
+
+
+@pytest.mark.filterwarnings("ignore:EORP got")
+@pytest.mark.parametrize(
+    ("fault", "workers", "method"),
+    [
+        pytest.param(lambda x: x == FIRST_PROBE and 1 / 0, 1, pl.eorp, id="raises at one"),
+        pytest.param(lambda x: x < 0.7 and 1 / 0, 1, pl.eorp, id="raises at the first three"),
+        pytest.param(lambda x: x < 0.7, 1, pl.eorp, id="has no value at the first three"),
+        *(
+            pytest.param(lambda x, end=end: x == FIRST_PROBE and end(), workers, method, marks=pytest.mark.slow, id=id)
+            for id, end, workers, method in [
+                ("crashes", lambda: os._exit(1), 2, pl.eorp),
+                ("crashes, and the run has the workers", lambda: os._exit(1), 1, partial(pl.eorp, workers=2)),
+                ("hangs", lambda: time.sleep(999), 1, partial(pl.eorp, timeout=0.5)),
+            ]
+        ),
+    ],
+)
+def test_a_probe_that_fails_neither_ends_the_study_nor_hides_a_changed_file(tmp_path, fault, workers, method):
+    def with_price(price):
+        (tmp_path / "price").write_text(str(price))
+        options = {"cache": tmp_path / "cache", "catch": ZeroDivisionError, "workers": workers, "max_evaluations": 20}
+        result = study([method], reading(tmp_path / "price", fault), [1], **options).result[0]
+        return result.objectives[0, 1], result.seconds
+
+    first, second, again = map(with_price, (1, 2, 1))
+    assert (first[0], second[0], again) == (1, 2, first)
+
+
+@pytest.mark.filterwarnings("ignore:EORP got")
+def test_a_problem_that_fails_at_every_probe_is_not_cached(tmp_path):
+    problem = reading(tmp_path / "price", lambda x: x < 0.95)
+    for price in (1, 2):
+        (tmp_path / "price").write_text(str(price))
+        with pytest.warns(RuntimeWarning, match="cannot add to its cache: problem fails at all 20 points"):
+            assert study([pl.eorp], problem, [1], cache=tmp_path / "cache").result[0].objectives[0, 1] == price
+
+
+def test_the_cache_sees_the_users_seeds_and_not_numpys_own(tmp_path):
+    def seconds(seed):
+        np.random.seed()  # noqa: NPY002
+        shape, rng = stats.norm(), np.random.default_rng(seed)
+        problem = pl.Problem(lambda x: (x[0], shape.sf(x[0]) if rng else 0), [0], [1], maximize=True)
+        return study([pl.eorp], problem, [1], cache=tmp_path, max_evaluations=5).seconds[0]
+
+    assert seconds(1) == seconds(1) != seconds(2)
 
 
 def test_what_cannot_be_fingerprinted_is_not_cached(tmp_path):
@@ -167,6 +230,7 @@ def test_an_edit_anywhere_in_the_users_code_changes_the_fingerprint(tmp_path, mo
     assert hashed(MODEL) != hashed(MODEL.replace(edit, f"{edit}1"))
 
 
+@pytest.mark.slow
 def test_a_killed_study_picks_up_at_its_first_unfinished_run(tmp_path):
     script = """
     import os, paretolib as pl
@@ -231,7 +295,11 @@ NOTEBOOKS = {
 
 
 @pytest.mark.parametrize(
-    ("use", "workers"), [*((use, 1) for use in NOTEBOOKS), ("a function", 2), ("an import inside", 2)]
+    ("use", "workers"),
+    [
+        *((use, 1) for use in NOTEBOOKS),
+        *(pytest.param(use, 2, marks=pytest.mark.slow) for use in ("a function", "an import inside")),
+    ],
 )
 def test_a_run_is_reused_until_a_module_is_edited(write, tmp_path, use, workers):
     for value in (1, 2):
@@ -245,6 +313,7 @@ def test_a_run_is_reused_until_a_module_is_edited(write, tmp_path, use, workers)
         assert len(list((tmp_path / "cache").iterdir())) == 1
 
 
+@pytest.mark.slow
 def test_a_module_that_only_a_runs_own_worker_imports_counts_too(write, tmp_path):
     for value in (1, 2):
         write("mine.py", f"def value(): return {value}")

@@ -5,15 +5,16 @@ import os
 import site
 import sys
 import sysconfig
+import time
 from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 LIBRARY = Path(__file__).parents[2]
-
-Sources = dict[str, tuple[str, str | None, float]]  # by a module's name: its file, its digest, and when it was edited
+MAIN = {"__main__", "__mp_main__"}  # the names of a notebook or a script
 
 
 def is_own(module: ModuleType | None) -> bool:
@@ -27,13 +28,24 @@ def is_own(module: ModuleType | None) -> bool:
 
 def own_files() -> dict[str, str]:
     """The file of each loaded module of the user's, by the module's name. The main script is not among them."""
-    files = {name: _file(it) for name, it in sys.modules.copy().items() if name not in ("__main__", "__mp_main__")}
+    files = {name: _file(it) for name, it in sys.modules.copy().items() if name not in MAIN}
     return {name: file for name, file in files.items() if file and not is_installed(file)}
 
 
-def own_sources() -> Sources:
-    files = {name: file for name, file in own_files().items() if os.path.isfile(file)}
-    return {name: (file, digest(file), os.path.getmtime(file)) for name, file in files.items()}
+def edited_since_import() -> set[str]:
+    """The loaded modules of the user's whose files have changed since this process read them.
+
+    Python keeps no time of import. So the first call notes when each module was compiled, or else the present time.
+    """
+    edited = set()
+    for name, file in own_files().items():
+        with suppress(OSError, TypeError):  # a module that has no file, or was not imported
+            spec: Any = sys.modules[name].__spec__
+            compiled = not sys.dont_write_bytecode and spec and spec.cached and os.path.exists(spec.cached)
+            read = vars(spec).setdefault("read_at", os.path.getmtime(spec.cached) if compiled else time.time())
+            if read < os.path.getmtime(file) <= time.time():
+                edited.add(name)
+    return edited
 
 
 def digest(file: str) -> str | None:
@@ -51,9 +63,17 @@ def locate(name: str) -> str | None:
 
 @cache
 def is_installed(file: str) -> bool:
-    folders = [str(LIBRARY), sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages()]
+    """Whether it is part of Python, of a package or of this library. A symbolic link may lead to it, or away."""
+    paths = Path(file), Path(os.path.realpath(file))
+    return any(path.is_relative_to(folder) for path in paths for folder in _installation())
+
+
+@cache
+def _installation() -> set[str]:
+    python = [sysconfig.get_path("stdlib"), os.path.join(sys.base_exec_prefix, "DLLs")]  # the second on Windows
     zipped = [entry for entry in sys.path if entry.endswith(".zip")]  # the standard library, in a browser
-    return any(Path(file).is_relative_to(folder) for folder in [*folders, *zipped])
+    folders = [str(LIBRARY), *python, *zipped, site.getusersitepackages(), *site.getsitepackages()]
+    return {*folders, *map(os.path.realpath, folders)}
 
 
 def forget_own_modules() -> None:

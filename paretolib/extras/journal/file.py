@@ -32,7 +32,6 @@ class Journal:
         self._synced = -math.inf
         self._count = 0  # of rows
         self._failed: list[list[float]] = []  # the points of the failed rows
-        self._has_written = False
         self._left_as: tuple[int, int] | None = None
 
     def __enter__(self) -> Self:
@@ -49,7 +48,7 @@ class Journal:
     def __exit__(self, *_: object) -> None:
         try:
             self._sync()
-            if self._has_written:
+            if self.notes.writes:
                 self.notes.save(self._failed)
         finally:
             release(self._file)
@@ -83,9 +82,7 @@ class Journal:
         earlier = []
         if not self._length or widths not in (None, self._columns):
             earlier = self._begin_anew(widths or self._columns)
-        if not self._has_written:  # now, since a killed run never reaches its end
-            self.notes.save(self._failed)
-            self._has_written = True
+        self.notes.before_row(self._failed)
         self._put(self._dialect.encode(earlier + self._cells(x, answer, seed)))
         self._count, self._left_as = self._count + answer.count, self._state()
 

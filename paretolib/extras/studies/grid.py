@@ -3,24 +3,22 @@
 import itertools
 import os
 import re
-import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..._checks import whole_number
+from ..._folder import same_folder
 from ..._progress import progress_bar
 from ..._text import as_text
 from ...problem import Problem
 from ...result import Result
-from ..changes.modules import Sources, own_sources
 from ..journal.notes import Notes
 from ..workers.calls import Lost
-from ..workers.pool import Pool, same_folder
-from .cache import Cache, RunKey
+from ..workers.pool import Pool, one_thread
+from .cache import Cache, Modules, RunKey, loaded_modules
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -40,16 +38,26 @@ def study(
     progress: bool = True,
     **options: Any,
 ) -> "DataFrame":
-    """Run every method on every problem with every seed; a row for each run, with its `Result` in column `result`.
+    """Run every method on every problem with every seed, and give a pandas table with a row for each run.
+
+    Its columns are method, problem, seed, status, points (on the front), evaluations, iterations, seconds, error, and
+    result, which holds the `Result`. A run that fails has the status "failed", and its reason under error.
 
     methods: solvers, or a mapping from labels to solvers; `functools.partial` gives one its own options.
     problems: one problem, or a mapping from labels to problems.
-    workers: how many processes, by default one for each core. `joblib.parallel_config` chooses another backend.
+    seeds: the seeds themselves, as in `range(30)`.
+    workers: how many runs go on at once, each in its own process; None or -1 is one for each core. The results are the
+        same for any number. `joblib.parallel_config` chooses another backend, such as Dask.
     cache: a folder that keeps each finished run, until the library, its method or problem, or your code changes.
     journal: a folder in which each run keeps a journal of its own, so that a run that was killed goes on from there.
-    options: passed to every solver, such as `max_evaluations`.
+    progress: whether to show how many runs are done.
+    options: any other keyword, such as `max_evaluations`, goes to every solver.
 
-    A run that fails has the status "failed" and its reason in column `error`; the others go on.
+    Example:
+    >>> problem = pl.ocdma.paper_network(4).problem()
+    >>> runs = pl.study([pl.eorp, pl.emrp], problem, range(3), workers=1, progress=False, max_evaluations=300)
+    >>> runs.groupby("method").evaluations.sum().to_dict()
+    {'emrp': 900, 'eorp': 900}
     """
     import pandas as pd
 
@@ -64,10 +72,9 @@ def study(
     runs = list(itertools.product(solvers, problems, [whole_number("seeds", seed, least=0) for seed in seeds]))
     if not runs:
         raise ValueError("a study needs at least one method, one problem and one seed")
-    workers = None if workers is None else whole_number("workers", workers)
     journals = _journals(journal, solvers, runs)
     calls = {run: partial(solvers[run[0]], problems[run[1]], seed=run[2], **journals.get(run, {})) for run in runs}
-    store = None if cache is None else Cache(Path(cache).expanduser(), solvers, problems)
+    store = None if cache is None else Cache(Path(cache).expanduser(), solvers, problems, workers)
     outcomes = _run_all(calls, workers, store, progress)
     table = pd.DataFrame([_row(run, outcomes[run]) for run in runs])
     if len(failed := table[table.status == "failed"]):
@@ -120,10 +127,10 @@ def _run_all(
     try:
         with pool.working(), progress_bar(progress, "study", len(calls), "runs", len(done)) as advance_to:
             for index, answer in pool.run(calls[run] for run in left):
-                outcome, sources = (answer.reason, {}) if isinstance(answer, Lost) else answer
+                outcome, modules = (answer.reason, {}) if isinstance(answer, Lost) else answer
                 done[left[index]] = outcome
                 if cache and isinstance(outcome, Result) and left[index] not in resumed:
-                    cache.save(left[index], outcome, sources)
+                    cache.save(left[index], outcome, modules)
                 advance_to(len(done))
     except BaseException as error:
         for index in pool.in_flight:
@@ -144,28 +151,19 @@ def _resumed(calls: Mapping[RunKey, partial[Result]]) -> set[RunKey]:
     return set(begun)
 
 
-def _run_one(call: Callable[[], Result], cached: bool) -> tuple[Outcome, Sources]:
+def _run_one(call: Callable[[], Result], cached: bool) -> tuple[Outcome, Modules]:
     """The outcome, and for the cache the user's modules, as the process that made the run has them."""
     try:
-        with _one_thread(), same_folder():
+        with one_thread(), same_folder():
             result = call()
     except Exception as error:
         return f"{type(error).__name__}: {error}", {}
     if not isinstance(result, Result):
         return f"the method returned {result!r:.80}, not a Result", {}
-    return result, own_sources() if cached else {}
+    return result, loaded_modules() if cached else {}
 
 
-def _one_thread() -> Any:
-    """The number of BLAS threads can change the last digits. A browser has only one."""
-    if sys.platform == "emscripten":
-        return nullcontext()
-    from threadpoolctl import threadpool_limits
-
-    return threadpool_limits(1)
-
-
-def _row(run: tuple[str, int], outcome: Outcome) -> dict[str, Any]:
+def _row(run: RunKey, outcome: Outcome) -> dict[str, Any]:
     result = outcome if isinstance(outcome, Result) else None
     labels = [as_text(label) if isinstance(label, str) else label for label in run]
     return {

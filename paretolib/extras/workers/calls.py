@@ -10,7 +10,7 @@ from contextlib import suppress
 from importlib import invalidate_caches
 from typing import Any, NamedTuple
 
-from ..changes.modules import forget_own_modules
+from ..changes.modules import forget_own_modules, own_files
 from .overwrites import watching
 
 REMEDY = (
@@ -45,6 +45,7 @@ class Reply(NamedTuple):
     traceback: str = ""
     overwritten: Sequence[str] = ()  # paths
     worker: tuple[str, int, int] = ("", 0, 0)  # the machine, the process and the thread
+    modules: frozenset[str] = frozenset()  # the user's that the worker has imported, after its first call
 
 
 def pack(thing: Any) -> bytes:
@@ -69,7 +70,8 @@ def serve(job: Job, item: bytes, fetch: Callable[[], bytes], begin: Callable[[],
     try:
         with watching(first) as overwritten:
             answer = loaded.function(argument)
-        return pack(Reply(answer, "", overwritten, (*this_process(), threading.get_ident())))
+        worker, modules = (*this_process(), threading.get_ident()), frozenset(own_files() if first else ())
+        return pack(Reply(answer, "", overwritten, worker, modules))
     except BaseException as error:
         return _raised(error)
 

@@ -58,7 +58,7 @@ class Cluster:
             del self.client.datasets[self.job.name]
 
     def _ended(self) -> list[Any]:
-        with suppress(TimeoutError):
+        with suppress(TimeoutError), self.client.as_current():  # or `wait` would look for the default client
             return wait(list(self.running), 1, return_when="FIRST_COMPLETED").done
         if self.client.nthreads():
             self.last_sign_of_life = time.monotonic()

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._checks import Array, positive, whole_number
+from ..._checks import Array
 from ...problem.answers import Answer, failed
 from ...problem.definition import Catch, Problem, ask
 from ...solvers.diagnostics import note_points
@@ -21,11 +21,8 @@ class ParallelEvaluator(Evaluator):
 
     def __init__(self, problem: Problem, catch: Any, workers: int | None, timeout: float | None) -> None:
         super().__init__(problem, catch)
-        every_core = workers is None or (isinstance(workers, int) and workers == -1)
-        workers = None if every_core else whole_number("workers", workers)
-        timeout = None if timeout is None else positive("timeout", timeout)
         self._pool = Pool(partial(_ask, problem, self.catch, self.numpy_errors), workers, timeout)
-        self.workers = workers or self._pool.count
+        self.workers = self._pool.workers or self._pool.count
         self.one_at_a_time |= timeout is not None  # a hang does not say which row caused it
 
     @contextmanager

@@ -59,7 +59,10 @@ def _install_hook() -> None:
 
 
 def _may_hold_data(path: str) -> bool:
-    """A device does not, and nor does a lock file, which stays empty. A file that is gone may have."""
+    """Only a regular file does, unless it stays empty, as a lock file does. A file that is gone may have.
+
+    `tempfile` opens its files through their folder's path, which is how a folder comes to be here.
+    """
     with suppress(OSError):
-        return path not in ("/dev/stdout", "/dev/stderr") and os.path.getsize(path) > 0
+        return path not in ("/dev/stdout", "/dev/stderr") and os.path.getsize(path) > 0 and os.path.isfile(path)
     return True

@@ -1,14 +1,17 @@
 """Call one function on many items: in this process, in others, or on the backend of `joblib.parallel_config`."""
 
-import os
 import pickle
 import sys
 import uuid
+import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext
 from itertools import islice
 from typing import Any
 
+from ..._checks import positive, whole_number
+from ..._folder import same_folder
+from ..changes.modules import edited_since_import
 from .calls import Job, pack, serve, this_process
 from .overwrites import SharedFiles
 
@@ -21,17 +24,23 @@ class Pool:
     """
 
     def __init__(self, function: Callable[[Any], Any], workers: int | None, timeout: float | None = None) -> None:
-        self.function, self.workers, self.timeout = function, workers, timeout
-        self.place, self.count, self.backend = _choose(workers, timeout)
+        self.function = function
+        self.workers = (
+            None if workers is None or workers == -1 else whole_number("workers", workers)
+        )  # None: every core
+        self.timeout = None if timeout is None else positive("timeout", timeout)
+        self.place, self.count, self.backend = _choose(self.workers, self.timeout)
         self.in_flight: dict[int, Any] = {}  # the items that have been handed out and not answered, by index
         self._executor: Any = None  # `Processes` or a `Cluster`, from the first item on
         self._files = SharedFiles(possible=self.count > 1 or self.place == "dask")
+        self._has_warned = False  # of an edited module
 
     @contextmanager
     def working(self) -> Iterator[None]:
         try:
             with same_folder() as folder:
                 self._job = Job(uuid.uuid4().hex, this_process(), folder)
+                edited_since_import()  # before a worker compiles a module anew, and so hides when it was imported here
                 yield
         finally:
             if self._executor:
@@ -88,20 +97,24 @@ class Pool:
             raise reply.answer from Exception(f"on the worker:\n{reply.traceback}")
         if reply.overwritten:
             self._files.add(reply.overwritten, reply.worker, hash(pack(self.in_flight[index])))
+        if reply.modules and not self._has_warned and (edited := edited_since_import() & reply.modules):
+            self._has_warned = True
+            message = (
+                f"module {min(edited)} was edited after it was imported. A new worker reads the new file, while this "
+                "process keeps the old values, so the run may mix the two. Restart Python, or reload the module and "
+                "run again the code that uses it."
+            )
+            warnings.warn_explicit(message, RuntimeWarning, "paretolib", 0)  # shown for every such run
         return reply.answer
 
 
-@contextmanager
-def same_folder() -> Iterator[str]:
-    """Come back to the working folder, wherever the user's function has gone. It may have been deleted."""
-    folder = os.curdir
-    with suppress(OSError):
-        folder = os.getcwd()
-    try:
-        yield folder
-    finally:
-        with suppress(OSError):
-            os.chdir(folder)
+def one_thread() -> Any:
+    """A context with one BLAS thread, since their number can change the last digits. A browser has only one."""
+    if sys.platform == "emscripten":
+        return nullcontext()
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1)
 
 
 def _choose(workers: int | None, timeout: float | None) -> tuple[str, int, Any]:
@@ -120,7 +133,7 @@ def _choose(workers: int | None, timeout: float | None) -> tuple[str, int, Any]:
     elif (count := 1 if workers == 1 else backend.effective_n_jobs(workers or -1)) == 1:
         place = "processes" if timeout else "here"
     else:
-        place = "processes" if type(backend).__name__ == "LokyBackend" else "joblib"
+        place = "processes" if type(backend).__name__ in ("LokyBackend", "MultiprocessingBackend") else "joblib"
     if timeout and (place != "processes" or current_process().daemon):
         raise ValueError(
             "timeout cannot work on Dask, on another backend of joblib or in a daemon process, where a call cannot be "

@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from multiprocessing import Pipe, connection, util
+from multiprocessing import Pipe, active_children, connection, util
 from typing import Any
 
 import joblib
@@ -33,7 +33,7 @@ class Worker:
     def __init__(self, setting: tuple[int, list[str], dict[str, str]]) -> None:
         parent, path, environment = self.setting = setting
         self.pipe, other_end = Pipe()
-        self.process = LokyProcess(target=_work, args=(other_end, parent, path), env=environment)
+        self.process = LokyProcess(name=__name__, target=_work, args=(other_end, parent, path), env=environment)
         self.process.start()
         other_end.close()
         self.release = util.Finalize(self, self.pipe.close, exitpriority=0)  # at the latest when Python exits
@@ -150,4 +150,6 @@ def _work(pipe: Any, parent: int, path: list[str]) -> None:
     deadline = threading.Timer(LEAVING_SECONDS, os._exit, [0])
     deadline.daemon = True
     deadline.start()
-    threading._shutdown()  # type: ignore[attr-defined]  # ends the function's own pools, which would be waited for
+    for child in active_children():  # the function's own pools, which would be waited for
+        if not child.daemon and child.name != __name__:
+            child.terminate()

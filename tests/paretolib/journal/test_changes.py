@@ -1,15 +1,21 @@
 """A journal whose functions have changed, or whose rows were edited."""
 
 import importlib
+import os
+import re
 import subprocess
 import sys
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import paretolib as pl
+from paretolib.extras.changes import modules
+from paretolib.extras.journal.file import Journal
+from paretolib.extras.journal.lock import release
 
 pytestmark = pytest.mark.filterwarnings("error:the functions have changed")
 
@@ -23,6 +29,30 @@ CELLS = {
     "an array": "import numpy as np\nprices = np.full(99, {})\ndef price(): return prices[7]",
     "a table": "import pandas as pd\nprices = pd.DataFrame([[{}]])\ndef price(): return prices.iloc[0, 0]",
     "a dict with a counter": "p = dict(steel={}, n=0)\ndef price():\n    p['n'] += 1\n    return p['steel']",
+    "a sparse matrix, which its first sum changes": """
+import numpy as np, scipy.sparse
+prices = scipy.sparse.csr_matrix(np.eye(3) * {})
+def price(): return prices.sum()""",
+    "an object that works its value out once": """
+class Market:
+    def __init__(self, steel): self.steel = steel
+    def price(self):
+        self.steel = float(self.steel)
+        return self.steel
+price = Market({}).price""",
+    "a distribution, which holds NumPy's generator": """
+import numpy as np, scipy.stats
+np.random.seed()  # as a new process does
+prices = scipy.stats.norm({})
+def price(): return prices.mean()""",
+    "a generator with no seed": "import random\nrng = random.Random()\ndef price(): return {} + rng.random()",
+    "a property, whose attribute has a global's name": """
+import time
+steel = time.perf_counter()
+class Market:
+    steel = {}
+    cost = property(lambda self: self.steel)
+def price(market=Market()): return market.cost""",
     "a cached function": "import functools\n@functools.cache\ndef price(): return {}",
     "an object with a counter and a lock": """
 import dataclasses, threading
@@ -72,6 +102,30 @@ def test_a_changed_price_is_said_and_an_unchanged_one_costs_nothing(path, cell):
     assert caught[0].filename == __file__
 
 
+def test_state_raises_no_alarm_though_the_function_is_called_between_runs(path):
+    rare = "slow_calls = 0\ndef price():\n    global slow_calls\n    slow_calls += len(calls) % 9 == 0\n    return 1"
+    scope = notebook(COUNTED, rare)
+    for budget in (20, 30, 40):
+        run(scope, path, budget)
+        run(scope, None)
+    assert len(scope["calls"]) == 100
+
+
+@pytest.mark.parametrize("rows", [1, 15])
+def test_a_matrix_that_changes_as_it_is_used_is_checked_after_a_kill_too(path, monkeypatch, rows):
+    cell = CELLS["a sparse matrix, which its first sum changes"]
+    scope = notebook(COUNTED, cell.format(1))
+    with monkeypatch.context() as killed:  # so the run never reaches the end, where it would save its notes
+        killed.setattr(Journal, "__exit__", lambda journal, *_: release(journal._file))
+        run(scope, path, rows)
+    run(scope, path, rows)
+    scope = notebook(COUNTED, cell.format(1))
+    run(scope, path, rows)
+    scope["prices"].data[0] = 100
+    with pytest.warns(RuntimeWarning, match=r"\(in objectives.price.prices\)"):
+        run(scope, path)
+
+
 def test_a_changed_constraint_is_named_until_the_user_vouches_for_the_rows(path):
     def limited(limit, budget):
         run(notebook(COUNTED, f"price = lambda: 1\nlimit = {limit}\ng = lambda x: x[0] - limit"), path, budget)
@@ -112,6 +166,7 @@ def test_an_edited_module_is_said(path, monkeypatch, cell):
         run(scope, path)
 
 
+@pytest.mark.slow
 def test_a_killed_script_goes_on_without_a_warning_unless_it_was_edited(path):
     script = f"""
 import os, sys, paretolib as pl
@@ -131,17 +186,49 @@ pl.emrp(pl.Problem(f, [0], [1], maximize=False), seed=1, max_evaluations=20, jou
     assert "(in objectives.PRICE)" in third.stderr
 
 
-def test_damaged_notes_are_refused_and_the_journal_stays_free(path):
+@pytest.mark.parametrize("damage", ["[", "[]", '{"version": 2, "ingredients": {"objectives": 1}, "failed": []}'])
+def test_damaged_notes_are_refused_and_the_journal_stays_free(path, damage):
     scope = notebook(COUNTED, "price = lambda: 1")
     run(scope, path)
-    path.with_name("run.csv.notes.json").write_text("[")
+    path.with_name("run.csv.notes.json").write_text(damage)
     with pytest.raises(ValueError, match=r"notes\.json is damaged; delete it"):
         run(scope, path)
     path.with_name("run.csv.notes.json").unlink()
     assert run(scope, path).evaluations == len(scope["calls"]) == 20
 
 
-@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.slow
+def test_a_study_on_workers_raises_no_false_alarm(tmp_path):
+    """Its notes are written from a copy of the function, and read beside the original."""
+    cells = {name: cell.format(1) for name, cell in CELLS.items() if not re.search("lock|cache", cell)}
+    for workers, budget in [(2, 5), (2, 6), (1, 7), (2, 8)]:
+        problems = {it: pl.Problem(notebook(COUNTED, cells[it])["f"], [0], [1], maximize=False) for it in cells}
+        table = pl.study([pl.emrp], problems, [1], journal=tmp_path, workers=workers, max_evaluations=budget)
+        assert set(table.evaluations) == {budget}
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name == "nt", reason="a symbolic link needs privileges")
+def test_pythons_own_modules_are_not_the_users_when_a_link_leads_to_python(tmp_path):
+    """With Homebrew, the modules' files and sys.base_prefix name one folder in two ways."""
+    (tmp_path / "link").symlink_to(sys.base_prefix)
+    script = f"""
+import sys
+sys.base_prefix = sys.base_exec_prefix = {str(tmp_path / "link")!r}
+import json, os
+from paretolib.extras.changes.modules import is_installed, own_files
+print(own_files(), is_installed(os.path.join(sys.base_prefix, "DLLs", "_ssl.pyd")), is_installed("/home/me/model.py"))
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["{}", "True", "False"]
+
+
+def test_the_library_is_all_of_paretolib_and_none_of_the_users():
+    assert Path(pl.__file__).parent == modules.LIBRARY
+    assert not [name for name in modules.own_files() if name.startswith("paretolib")]
+    assert modules.is_own(sys.modules[__name__])
+
+
+@pytest.mark.parametrize("workers", [1, pytest.param(2, marks=pytest.mark.slow)])
 def test_a_study_says_so_and_never_caches_the_stale_values(tmp_path, workers):
     def highest_cost(price, journal):
         problem = pl.Problem(lambda x: (x[0] * price, 1 - x[0]), [0], [1], maximize=False)

@@ -12,6 +12,8 @@ import pytest
 from paretolib.extras.workers.calls import Lost
 from paretolib.extras.workers.pool import Pool
 
+pytestmark = pytest.mark.slow
+
 
 def answers(function, items, workers=2):
     pool = Pool(function, workers)
@@ -25,16 +27,12 @@ def test_an_item_that_kills_its_worker_fails_alone(backend):
     assert found == [0, 2, 3, 4]
 
 
-@pytest.fixture
-def importable(tmp_path, monkeypatch):
-    (tmp_path / "edited_space").mkdir()
-    monkeypatch.syspath_prepend(tmp_path)
-
-
-def test_an_edited_module_is_never_run_as_it_was(importable, backend, tmp_path):
+def test_an_edited_module_is_never_run_as_it_was(backend, tmp_path):
     def value(_):
+        sys.path.append(str(tmp_path))
         return importlib.import_module("edited_space.part").VALUE
 
+    (tmp_path / "edited_space").mkdir()
     for edit in (1, 22):
         (tmp_path / "edited_space/part.py").write_text(f"VALUE = {edit}")
         assert answers(value, range(4)) == [edit] * 4
@@ -88,6 +86,11 @@ def test_any_other_backend_of_joblib_gets_a_copy_of_the_function():
     with joblib.parallel_config(backend=Elsewhere()):
         assert answers(lambda item: seen.append(item) or -item, range(5)) == [0, -1, -2, -3, -4]
     assert not seen
+
+
+def test_joblibs_multiprocessing_backend_means_processes():
+    with joblib.parallel_config(backend="multiprocessing"):
+        assert os.getpid() not in answers(lambda _: os.getpid(), range(3))
 
 
 def test_threads_run_in_this_process():

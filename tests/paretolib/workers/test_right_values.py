@@ -1,5 +1,6 @@
 """Ways in which workers could give a point the wrong values in silence: through files, state or the working folder."""
 
+import importlib
 import os
 import sys
 import tempfile
@@ -12,7 +13,7 @@ import pytest
 
 import paretolib as pl
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::RuntimeWarning")]
 
 study = partial(pl.study, progress=False, max_evaluations=6)
 
@@ -72,14 +73,66 @@ def test_harmless_writing_raises_no_alarm(tmp_path, monkeypatch):
         with open("log.txt", "a") as log, open(os.devnull, "w") as nowhere, open("lock", "w"):
             print(x, file=log)
             print(x, file=nowhere)
-        with tempfile.TemporaryDirectory() as folder, tempfile.NamedTemporaryFile("w") as file:
+        with tempfile.TemporaryDirectory() as folder:
             np.save(Path(folder, "in.npy"), x)
-            file.write(str(x))
         np.save(f"point {x[0]}.npy", x)
         np.save(f"worker {os.getpid()}.npy", x)
 
     assert run(after(write), start=[[0.1], [0.2], *[[0.5]] * 10]).evaluations == 12
     assert (tmp_path / "__pycache__").is_dir()
+
+
+@pytest.mark.parametrize("kind", ["NamedTemporaryFile", "TemporaryFile"])
+@pytest.mark.parametrize("folder", [None, "."])
+def test_temporary_files_raise_no_alarm(kind, folder):
+    def write(x):
+        with getattr(tempfile, kind)(dir=folder) as file:
+            np.save(file, x)
+
+    assert run(after(write)).evaluations == 12
+
+
+@pytest.fixture
+def settings(tmp_path, monkeypatch, request):
+    """A module of the user's, imported a minute ago."""
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", not getattr(request, "param", True))
+    Path("my_settings.py").write_text("PRICE = 1")
+    module = importlib.import_module("my_settings")
+    for file in filter(os.path.exists, [module.__file__, module.__cached__]):
+        os.utime(file, (time.time() - 60,) * 2)
+    yield module
+    del sys.modules["my_settings"]
+
+
+def priced(settings):
+    copy = settings.PRICE  # as `from my_settings import PRICE` makes one
+    return pl.Problem(lambda x: (copy, settings.PRICE), [0], [1], maximize=True)
+
+
+def test_a_module_that_was_edited_since_its_import_gets_a_warning_until_it_is_reloaded(settings):
+    Path("my_settings.py").write_text("PRICE = 22")
+    with pytest.warns(RuntimeWarning, match="module my_settings was edited after it was imported") as caught:
+        assert run(priced(settings)).objectives.tolist() == [[1, 22]]
+    assert len(caught) == 1
+    with pytest.warns(RuntimeWarning, match="my_settings was edited"):
+        study([pl.emrp], priced(settings), [1], workers=2)
+    run(after(lambda x: None))  # which does not use the module
+    assert run(priced(importlib.reload(settings))).objectives.tolist() == [[22, 22]]
+
+
+@pytest.mark.parametrize("settings", [False], indirect=True, ids=["with no compiled copy"])
+def test_a_module_that_is_edited_during_a_run_gets_a_warning_from_the_next_new_worker(settings):
+    def function(x):
+        if x[0] == 0.5:
+            Path("my_settings.py").write_text("PRICE = 22")
+            os._exit(1)
+        return x[0], settings.PRICE
+
+    problem = pl.Problem(function, [0], [1], maximize=True)
+    with pytest.raises(RuntimeWarning, match="my_settings was edited") as caught:
+        run(problem, start=[[0.25], [0.5], [0.75]], workers=1, timeout=60, catch=RuntimeError)
+    assert caught.value.result.objectives.tolist() == [[0.25, 1]]
 
 
 def test_one_worker_and_its_successor_may_overwrite_one_file():
