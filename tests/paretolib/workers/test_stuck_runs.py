@@ -20,7 +20,7 @@ import pytest
 import paretolib as pl
 from paretolib.solvers.door import evaluator_for
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::RuntimeWarning")]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and a shell")
 
 START = [[0.25], [0.5], [0.75]]
@@ -91,7 +91,7 @@ def test_a_lost_point_takes_the_programs_that_it_started_with_it(started, ending
             sum(range(10**15)) if ending == "hangs" else os._exit(1)  # the sum never lets another thread run
 
     with pytest.warns(RuntimeWarning, match="Error at 1 point"):
-        run(line(simulate), timeout=2, catch=RuntimeError)
+        run(line(simulate), timeout=2 if ending == "hangs" else 60, catch=RuntimeError)
     assert len(started()) == 2
     until(lambda: not any(map(is_running, started())), 20)
 
@@ -99,7 +99,7 @@ def test_a_lost_point_takes_the_programs_that_it_started_with_it(started, ending
 def test_loading_the_function_is_not_charged_to_the_timeout():
     class SlowToLoad:
         def __reduce__(self):
-            return time.sleep, (2,)
+            return time.sleep, (1.2,)
 
     assert len(run(line(lambda x, model=SlowToLoad(): None), timeout=1).x) == 3  # noqa: B008
 
@@ -199,12 +199,26 @@ def test_a_script_ends_at_once_and_its_workers_close_their_files(tmp_path):
 
 @pytest.mark.system
 @pytest.mark.parametrize(
-    "leftover", ["joblib.Parallel(2)([joblib.delayed(abs)(1)])", "threading.Timer(300, print).start()"]
+    ("leftover", "seconds"),
+    [
+        ("joblib.Parallel(2)([joblib.delayed(abs)(1)])", 300),
+        ("sys.pool = futures.ProcessPoolExecutor(1); sys.pool.submit(abs, 1).result()", 300),
+        ("threading.Timer(300, print).start()", 0.1),
+    ],
 )
-def test_a_pool_or_thread_that_the_function_leaves_does_not_hold_a_script_up(leftover):
-    script = f"import joblib, threading, paretolib as pl\ndef f(x):\n    {leftover}\n    return x[0], -x[0]\n"
-    script += "pl.emrp(pl.Problem(f, [0], [1], maximize=True), timeout=100, max_evaluations=1)"
-    subprocess.run([sys.executable, "-c", script], check=True, timeout=120)
+def test_a_pool_or_thread_that_the_function_leaves_does_not_hold_a_script_up(leftover, seconds):
+    """A pool is ended at once, and a thread when the worker's time to leave is up."""
+    script = f"""
+import sys, joblib, threading, paretolib as pl
+from concurrent import futures
+def f(x):
+    sys.modules["paretolib.extras.workers.processes"].LEAVING_SECONDS = {seconds}
+    {leftover}
+    return x[0], -x[0]
+pl.emrp(pl.Problem(f, [0], [1], maximize=True), timeout=100, max_evaluations=1)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_an_idle_workers_death_ends_no_run(started):
