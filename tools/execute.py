@@ -11,7 +11,7 @@ from typing import Any
 import nbformat
 import papermill
 
-from . import ROOT, gallery, provenance
+from . import ROOT, NotebookError, gallery, provenance
 from .arguments import defaults, keeps_work
 from .files import write, write_all
 from .progress import progress
@@ -19,10 +19,6 @@ from .settings import own_kernel
 
 CELL_TIMEOUT_S = 3600  # with the defaults; a user's own parameters, methods or model may take any time
 WIDGET = "application/vnd.jupyter.widget-view+json"
-
-
-class NotebookError(Exception):
-    """A notebook stopped; the message names it and the cell."""
 
 
 def make_figures(notebooks: list[Path], parameters: dict[str, Any], out: Path) -> None:

@@ -1,4 +1,7 @@
-"""The commands of run_all.sh, once the environment is ready."""
+"""The commands of run_all.sh, once the environment is ready.
+
+Each command imports what it needs when it is run, since Jupyter's packages take seconds to load.
+"""
 
 import argparse
 import json
@@ -7,14 +10,12 @@ import signal
 import subprocess
 import sys
 from contextlib import suppress
-from importlib import import_module
 from io import TextIOWrapper
 from pathlib import Path
 from typing import cast
 
-from . import ROOT, arguments, checks, processes, settings
-from .execute import NotebookError, make_figures, refresh
-from .website import SiteError, fork
+from . import ROOT, NotebookError, arguments, checks, processes, settings
+from .website import SiteError
 
 PROGRAMS = {"speed": "benchmarks.speed", "benchmark": "benchmarks"}
 REPLICATION = {"ledger": "companion.replication", "fit": "companion.replication.fit"}
@@ -30,32 +31,32 @@ def main(words: list[str]) -> int:
         with settings.empty_folders():
             return run(request)
     except (NotebookError, SiteError, OSError) as error:
-        print(f"run_all.sh: {error}", file=sys.stderr)
-        return 1
+        return stop(error, status=1)
     except KeyboardInterrupt:
-        print("run_all.sh: interrupted", file=sys.stderr)
-        return 130
+        return stop("interrupted", status=130)
+
+
+def stop(reason: object, *, status: int) -> int:
+    print(f"run_all.sh: {reason}", file=sys.stderr)
+    return status
 
 
 def run(request: argparse.Namespace) -> int:
     match request.command:
         case "all" | "paper":
-            if fault := (
-                parameter_fault(request, "reading", "companion.readings")
-                or network_fault(request)
-                or parameter_fault(request, "methods", "companion.methods")
-            ):
-                print(f"run_all.sh: {fault}", file=sys.stderr)
-                return 2
-            make_figures(request.notebooks, request.parameters, request.out)
+            return figures(request)
         case "refresh":
+            from .execute import refresh
+
             refresh(request.notebooks)
         case "site" | "serve":
             site(request)
+        case "links":
+            from .website import fork
+
+            print(fork.publish(request.remote or "origin"))
         case "mark":
             return mark(request.folder, request.out)
-        case "links":
-            print(fork.publish(request.remote or "origin"))
         case "test":
             return checks.run(request.stages)
         case "ledger" | "fit":  # the files that they are given are found from the caller's folder
@@ -65,35 +66,42 @@ def run(request: argparse.Namespace) -> int:
     return 0
 
 
-def network_fault(request: argparse.Namespace) -> str:
-    """Build every network that the notebooks will, so that a bad file or value is refused before they start."""
-    wanted = []
+def figures(request: argparse.Namespace) -> int:
+    for program, argument in dry_runs(request).items():
+        tried = subprocess.run([sys.executable, "-P", "-m", program, argument], stderr=subprocess.PIPE)
+        if tried.returncode:
+            reason = tried.stderr.decode(errors="replace").strip()
+            return stop(reason or f"checking {argument} ended with status {tried.returncode}", status=2)
+    from .execute import make_figures
+
+    make_figures(request.notebooks, request.parameters, request.out)
+    return 0
+
+
+def dry_runs(request: argparse.Namespace) -> dict[str, str]:
+    """The programs that refuse a bad reading, method or network before any notebook starts, and their input."""
+    networks = []
     for notebook in request.notebooks:
         if "network" in (own := arguments.defaults(notebook)):
             values = own | {name: value for name, value in request.parameters.items() if name in own}
             sizes = values["users"] if "users" in own else [values["size"]]
-            wanted.append([values["network"], sizes, values["gain"], values["overrides"]])
-    return _refusal("companion.networks", json.dumps(wanted))
-
-
-def parameter_fault(request: argparse.Namespace, name: str, program: str) -> str:
-    """Why `program` refuses the value that the parameter `name` was set to, or nothing if it does not."""
-    return _refusal(program, request.parameters[name]) if name in request.parameters else ""
-
-
-def _refusal(program: str, argument: str) -> str:
-    check = subprocess.run([sys.executable, "-P", "-m", program, argument], stderr=subprocess.PIPE)
-    reason = check.stderr.decode(errors="replace").strip() or f"{argument} ended Python with status {check.returncode}"
-    return reason if check.returncode else ""
+            if (network := [values["network"], sizes, values["gain"], values["overrides"]]) not in networks:
+                networks.append(network)
+    wanted = {
+        "companion.readings": request.parameters.get("reading"),
+        "companion.methods": request.parameters.get("methods"),
+        "companion.networks": json.dumps(networks) if networks else None,
+    }
+    return {program: argument for program, argument in wanted.items() if argument is not None}
 
 
 def site(request: argparse.Namespace) -> None:
-    from .website import lite, pages, pyodide, server, withheld  # here, as they would delay every other command
+    from .website import lite, pages, pyodide, server, withheld
 
     serving = request.command == "serve"
     # Before a class, a site must not lose its Python because the variable was set in another terminal.
     distribution = pyodide.folder() or (lite.own_pyodide(request.out) if serving else None)
-    print(f"Building {request.out}", flush=True)
+    print(f"Building {request.out}")
     lite.build(request.out, distribution, solutions=not request.no_solutions)
     first_page = pages.export(request.out, solutions=not request.no_solutions)
     if request.no_solutions:
@@ -110,21 +118,19 @@ def site(request: argparse.Namespace) -> None:
 
 
 def mark(folder: Path, out: Path) -> int:
+    from . import marking
+
     try:
-        with settings.own_kernel():
-            import_module("tools.marking").mark(folder, out)
+        return marking.mark(folder, out)
     except ValueError as error:
-        print(f"run_all.sh: {error}", file=sys.stderr)
-        return 2
-    return 0
+        return stop(error, status=2)
 
 
 def lab(options: list[str]) -> int:
     first = arguments.all_notebooks()[0].relative_to(ROOT).as_posix()
     as_root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []  # as in a container
-    command = [sys.executable, "-m", "jupyterlab", f"--LabApp.default_url=/lab/tree/{first}", *as_root, *options]
     with settings.own_kernel():
-        return processes.call(command, cwd=ROOT)
+        return module("jupyterlab", f"--LabApp.default_url=/lab/tree/{first}", *as_root, *options)
 
 
 def module(*command: str, folder: Path = ROOT) -> int:

@@ -151,6 +151,15 @@ def test_a_failing_notebook_is_named_with_its_cell_and_destroys_nothing(checkout
     assert contents(checkout / "figures") == before
 
 
+def test_a_method_that_raises_is_named_and_no_folder_is_made(checkout):
+    (checkout.parent / "my.py").write_text("METHODS = {'Mine': lambda problem, seed: 1 / 0}")
+    words = "--only 06 --set methods=my.py --set users=[4] --set size=4 --set seed=7 --out new"
+    status, errors = run(checkout, *words.split())
+    assert status == 1
+    assert all(word in errors.rpartition("\n    ")[2] for word in ("Mine", "4 users", "seed 7", "ZeroDivisionError"))
+    assert not (checkout.parent / "new").exists()
+
+
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_run_destroys_nothing(checkout, tmp_path, how):
     before, pipe = contents(checkout / "figures"), tmp_path / "figure is saved"
@@ -167,9 +176,11 @@ def test_an_interrupted_run_destroys_nothing(checkout, tmp_path, how):
 
 
 @pytest.mark.parametrize(
-    ("setting", "cause"), [("users=[4,96]", "more than p_max"), ("reading=closest", "'closest to the print'")]
+    ("setting", "cause"),
+    [("users=[4,96]", "more than p_max"), ("reading=closest", "'closest to the print'"), ("methods=my.py", "METHODS")],
 )
-def test_an_unservable_network_or_unknown_reading_is_refused_before_any_notebook_runs(checkout, setting, cause):
+def test_a_bad_network_reading_or_file_of_methods_is_refused_before_any_notebook_runs(checkout, setting, cause):
+    (checkout.parent / "my.py").write_text("methods = {}")
     status, errors = run(checkout, "paper", "--set", "network=crowded", "--set", setting)
     assert status == 2
     assert cause in errors
