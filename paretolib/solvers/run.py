@@ -86,19 +86,19 @@ class Run:
             names, rows = self.look_up(x, self.memory)
             new, x = u.take(rows, axis=0), x.take(rows, axis=0)  # several times faster than indexing
         count = int(max(0, min(len(new), self.budget - self.spent)))
-        answers: dict[int, Answer] = {}  # by the first row that each is for
+        ended: dict[int, Answer] = {}  # the answers so far, by the first row that each is for
         try:
             with np.errstate(**self.evaluator.numpy_errors):  # the user's, whatever a solver sets for itself
                 for row, answer in self.answers(x[:count]) if count else ():
                     self.record.check(answer)
-                    answers[row] = answer
+                    ended[row] = answer
         except BaseException:
-            for row, answer in answers.items():  # the calls that did end are not lost
+            for row, answer in ended.items():  # the calls that did end are not lost
                 self.evaluations += answer.count
                 self.record.add(new[row : row + answer.count], [answer])
             raise
         self.evaluations += count
-        in_order = [answers[row] for row in sorted(answers)]
+        in_order = [ended[row] for row in sorted(ended)]
         points = self.record.add(new[:count], in_order) if count else self.record.no_points()
         if count < len(new):
             points = join([points, self.record.unusable(new[count:])])
