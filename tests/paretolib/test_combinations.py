@@ -15,13 +15,9 @@ SOLVERS = [pl.eorp, pl.emrp, pl.ws_hc, pl.ws_pso, pl.adaptive_emrp]
 KINDS = [{}, {"integer": [0]}, {"log": [1]}, {"integer": [0, 1, 2]}, {"integer": [1], "log": [1, 2]}]
 LOWER, UPPER = np.array([-2, 0.1, 1]), np.array([2, 30, 4])
 
-
-def values(x):
-    return x[0] ** 2 + x[1] + x[2], (x[0] - 1) ** 2 + 1 / x[1] + x[2]
-
-
-def breaks(x):
-    return x[2] > 3.4
+# A lambda travels to a worker whole. A worker that had to import this module would be started anew for each run.
+values = lambda x: (x[0] ** 2 + x[1] + x[2], (x[0] - 1) ** 2 + 1 / x[1] + x[2])  # noqa: E731
+breaks = lambda x: x[2] > 3.4  # noqa: E731
 
 
 def problem_in(folder, kinds, vectorized, catch):
