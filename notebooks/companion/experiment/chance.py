@@ -34,10 +34,8 @@ def summary(runs: "DataFrame", columns: Sequence[str], tested: str) -> "DataFram
 
     >>> import pandas as pd
     >>> runs = pd.DataFrame({"users": 4, "method": ["EMRP"] * 5 + ["EORP"] * 5, "share": np.arange(10) / 10})
-    >>> summary(runs, ["share"], tested="share")[["method", "share", "share_q1", "verdict"]]
-      method  share  share_q1 verdict
-    0   EMRP    0.2       0.1
-    1   EORP    0.7       0.6  better
+    >>> summary(runs, ["share"], tested="share")[["method", "share", "share_q1", "verdict"]].to_numpy().tolist()
+    [['EMRP', 0.2, 0.1, ''], ['EORP', 0.7, 0.6, 'better']]
     """
     if not runs.duplicated(KEYS).any():
         return runs[[*KEYS, *columns]].reset_index(drop=True)
