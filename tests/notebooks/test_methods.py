@@ -14,7 +14,7 @@ import paretolib as pl
 from companion.experiment.runs import MethodError, measured, on_a_budget
 from companion.methods import METHODS, load_methods
 from paretolib.indicators import front_rows
-from tools import NOTEBOOKS
+from tools import NOTEBOOKS, ROOT
 
 PROBLEM = pl.ocdma.paper_network(4).problem()
 LEVELS = np.linspace(0.5, 1, 6)[:, None] * PROBLEM.upper  # feasible, and none dominates another
@@ -175,3 +175,11 @@ def test_the_example_finds_a_good_front():
     front = pl.ocdma.reference_front(pl.ocdma.paper_network(4), points=50).objectives
     assert result.evaluations == 2000
     assert pl.hypervolume_share(result.objectives, front) > 0.95
+
+
+def test_the_method_on_the_page_runs_as_it_stands():
+    source = (ROOT / "docs/building.md").read_text(encoding="utf-8").split("```python")[1].partition("```")[0]
+    exec(source, names := {})
+    ((name, method),) = load_methods(names["METHODS"]).items()
+    assert measured(name, method, PROBLEM, 1).evaluations == 5000
+    assert on_a_budget(name, method, PROBLEM, 1, 300).evaluations == 300
