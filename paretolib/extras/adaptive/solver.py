@@ -41,7 +41,6 @@ def adaptive_emrp(
     It takes any number of objectives, and evaluates no point twice. For a costly function, set `max_evaluations`: with
     at most 2,000, and at most 30 variables, it first models the function in order to save evaluations.
 
-    problem: the `Problem` to solve.
     max_points: the most points returned; those that add the least hypervolume are dropped.
     patience: the run has converged when this many evaluations add less than 0.01 % to the hypervolume; 10,000 by
         default, or 100 n if that is more. Set it to `max_evaluations` to spend the whole budget.
