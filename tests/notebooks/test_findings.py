@@ -1,19 +1,27 @@
-"""Each written finding is held to the stored runs, and the paper has one Table I."""
+"""Each number in the written findings is held to the stored runs, and the paper has one Table I."""
+
+import re
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 
 import paretolib as pl
-from companion import readings, toys
-from companion.readings import CLOSEST
-from companion.replication import report, runs, verdicts
-from companion.replication.protocol import CLAIMS, NETWORKS
+from companion import readings
+from companion.readings import FEASIBLE_DRAWS, FITTED, LETTER
+from companion.replication import cases, report, runs
+from companion.replication.protocol import CLAIMS, LONG_STEPS, SUMS
 from tools import FIGURES, NOTEBOOKS, ROOT
 from tools.arguments import all_notebooks, defaults
 
-FINDINGS = report.words("findings")
-OVER_EORP, OVER_SUMS, POINTS, SPREAD, CHEAPEST, REACH, DISTANT, RARE, THREE, EORP_COST, *_ = CLAIMS
+OVER_EORP, OVER_SUMS, TEN_POINTS, _, _, _, CLIMBER, REACH, DISTANT, RARE, THREE, SAME_COST, *_ = CLAIMS
+FINDINGS = dict(enumerate(re.split(r"^\d\. ", report.findings(), flags=re.MULTILINE)))
+
+
+def numbers(finding):
+    """The numbers that a finding quotes, outside the addresses of its links."""
+    return [float(number) for number in re.findall(r"\d+(?:\.\d+)?", re.sub(r"\(#.*?\)", "", FINDINGS[finding]))]
 
 
 def prose(number):
@@ -21,85 +29,102 @@ def prose(number):
     return "\n".join(cell.source for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "markdown")
 
 
-def said(text, words):
-    return words in " ".join(text.split())
-
-
 @pytest.fixture(scope="module")
 def ledger():
     return report.Ledger(runs.read(FIGURES / "data" / "replication_runs.csv"), runs.Plan())
 
 
-@pytest.fixture(scope="module")
-def by_size(ledger):
-    return verdicts.by_size(ledger.runs, ledger.plan).set_index(["claim", "users"])
+def found(ledger, claim, reading=FITTED):
+    """A claim's cases under one reading, by network and size."""
+    return ledger.cases(claim).query("reading == @reading").set_index(["network", "users"]).sort_index()
 
 
-def cases(ledger, claim):
-    return ledger.cases(claim).set_index(["network", "reading"]).sort_index()
+def test_the_readme_the_notebook_and_the_ledger_have_the_same_findings():
+    page = (FIGURES / "ledger.md").read_text(encoding="utf-8")
+    assert report.findings("figures/ledger.md") in (ROOT / "README.md").read_text(encoding="utf-8")
+    assert report.findings("../figures/ledger.md") in prose("07")
+    assert report.findings() in page
 
 
-def test_the_findings_open_the_readme_the_notebook_and_the_ledger():
-    for text in (
-        *((ROOT / name).read_text(encoding="utf-8") for name in ("README.md", "figures/ledger.md")),
-        prose("07"),
-    ):
-        assert 0 < text.index(FINDINGS) < text.index("\n## ", text.index("## What we found"))
-        assert text.index("\n## ") == text.index("\n## What we found")
+def test_each_finding_links_to_its_evidence(ledger):
+    sections = set(map(report.anchor, re.findall(r"^#+ (.*)$", ledger.page(), flags=re.MULTILINE)))
+    for finding in list(FINDINGS.values())[1:]:
+        assert set() < set(re.findall(r"\((#.*?)\)", finding)) <= sections
 
 
-def test_finding_1_emrp_finds_the_best_front_on_large_fitted_networks(ledger, by_size):
-    assert said(FINDINGS, "With 32 users or more, EMRP finds the best front on the fitted network")
-    for claim in (OVER_EORP, OVER_SUMS, POINTS, SPREAD):
-        assert (by_size.loc[claim.title].outcome[[4, 8, 32, 48]] == "yes").tolist() == [False, False, True, True]
-    shares = runs.select(ledger.runs, ledger.plan.table_one()).query("users == 32").groupby("method").share.mean()
-    lead = shares["EMRP"] / shares.drop("EMRP").max() - 1
-    assert said(FINDINGS, f"With 32, its hypervolume is {100 * lead:.0f} % above")
-    for network in NETWORKS[1:]:
-        own = runs.select(ledger.runs, ledger.plan.behind(OVER_SUMS, network, CLOSEST))
-        assert verdicts.effect(OVER_SUMS, own.query("users == 32")).outcome != "yes"
+def test_finding_1_the_text_and_the_table(ledger):
+    near = ledger.counts.groupby("reading").near.sum()
+    assert near[FITTED] >= 28
+    assert numbers(1) == [8, 8, 19, near[FITTED], len(ledger.counts) / 2, near[LETTER]]
+
+    problem, options = pl.ocdma.paper_network(8).problem(), {"seed": 1, "k_max": 99, "radius": 1e-3, "history": True}
+    after_41 = [len(pl.eorp(problem, first_k=k, max_evaluations=10**5, **options).history[41].x) for k in (18, 19)]
+    assert after_41[0] < 25 <= after_41[1]  # the published points and iterations
 
 
-def test_finding_2_they_reach_the_front(ledger):
-    found = cases(ledger, REACH)
-    assert said(FINDINGS, "stops short by less than 0.1 %")
-    assert found.high[[("fitted", CLOSEST), ("uneven", CLOSEST)]].max() < 0.001
-    assert found.outcome["crowded"][[CLOSEST, "half the radius"]].tolist() == ["no", "yes"]
+def test_finding_2_no_lead_over_the_weighted_sums(ledger):
+    sums = ledger.hypervolumes().set_index("method").loc[list(SUMS)]
+    least, most = np.round(100 * (1 - sums.published.agg(["max", "min"])))
+    ours = np.ceil(100 * (sums.ours - 1).abs().max())
+    assert numbers(2) == [least, most, ours, found(ledger, OVER_SUMS, LETTER).effect.max().round(3)]
 
 
-def test_finding_3_eorp_is_the_cheaper_when_feasible_points_are_rare(ledger):
-    found = cases(ledger, RARE)
-    assert set(found.outcome.xs(CLOSEST, level="reading")) == {"yes"}
-    assert said(FINDINGS, f"EMRP costs {found.effect['fitted', CLOSEST]:.0f} times as much")
+def test_finding_3_clear_losses_with_32_users(ledger):
+    over_sums = found(ledger, OVER_SUMS)
+    assert numbers(3) == [32, *-over_sums.effect[[("crowded", 32), ("uneven", 32)]].round(3)]
+    assert over_sums.outcome["crowded"].tolist() == ["yes", "yes", "yes", "no"]
+    assert over_sums.outcome["uneven", 32] == "no"
 
 
-def test_finding_4_the_lead_in_cost_rests_on_the_climbers_step(ledger):
-    found = cases(ledger, CHEAPEST)
-    assert set(found.outcome.xs(CLOSEST, level="reading")) == {"yes"}
-    assert set(found.outcome.xs("a cheap climber", level="reading")) == {"no"}
-    cheap = found.loc["fitted", "a cheap climber"]
-    assert said(FINDINGS, f"{cheap.rival} is {1 / cheap.effect:.0f} times cheaper than {cheap.method}")
-
-    def loss(network):
-        grids = [ledger.plan.behind(CHEAPEST, network, reading) for reading in (CLOSEST, "a cheap climber")]
-        before, after = (runs.select(ledger.runs, grid).query("method == 'WS-HC'").share.mean() for grid in grids)
-        return before - after
-
-    assert loss("fitted") < 0.002
-    assert loss("crowded") > 0.2  # as notebook 07 warns
+@pytest.mark.slow
+@pytest.mark.parametrize("users", [16, 32])
+def test_finding_3_our_k_max_makes_more_than_half_of_the_loss_on_the_uneven_network(ledger, users):
+    case, loss = cases.case("uneven", users), found(ledger, OVER_SUMS).loc["uneven", users]
+    options = readings.options(FITTED, users)["EMRP"] | {"k_max": 1000}
+    fronts = [pl.emrp(case.problem, seed=seed, **options).objectives for seed in range(1, 9)]
+    assert loss.effect / 2 < np.mean([pl.hypervolume_share(f, case.front) for f in fronts]) - loss.rival_value < -0.01
 
 
-def test_finding_5_a_distant_start_does_harm(ledger):
-    found = cases(ledger, DISTANT)
-    assert set(found.outcome.xs(CLOSEST, level="reading")) == {"no"}
-    usual, more_points = found.loc["fitted", CLOSEST], found.loc["fitted", "k_max 25 for both"]
-    assert said(FINDINGS, f"costs it {100 * (1 - usual.value / usual.rival_value):.0f} % of its hypervolume")
-    assert more_points.effect / usual.effect < 0.5
+def test_finding_4_emrp_against_eorp(ledger):
+    over_eorp, ten_points = found(ledger, OVER_EORP), found(ledger, TEN_POINTS)
+    assert numbers(4) == [32, 32, over_eorp.effect["fitted", 32].round(3), 8]
+    assert over_eorp.outcome["fitted"][[8, 32, 48]].tolist() == ["no", "yes", "yes"]
+    assert over_eorp.outcome["uneven"][[16, 32]].tolist() == ["no", "no"]
+    assert {network for network, _ in ten_points.index[ten_points.outcome == "yes"]} == {"crowded"}
+
+
+def test_finding_5_they_reach_the_front(ledger):
+    reach = found(ledger, REACH)
+    bound = np.ceil(1000 * reach.high[["fitted", "uneven"]].max()) / 1000
+    assert numbers(5) == [bound, 16, 32, *reach.effect["crowded"][[16, 32]].round(3)]
+
+
+def test_finding_6_a_climber_with_long_steps_is_cheaper(ledger):
+    assert numbers(6) == found(ledger, CLIMBER).effect.agg(["min", "max"]).round(2).tolist()
+    shares = ledger.means(CLIMBER).pivot(index="network", columns="method", values="share")
+    lead = shares["WS-HC" + LONG_STEPS] - shares[["EMRP", "EORP"]].max(axis=1)
+    assert lead[["fitted", "uneven"]].abs().max() < 0.01
+    assert lead["crowded"] < -0.2
+
+
+def test_finding_7_a_distant_start_does_harm_on_one_network(ledger):
+    distant = found(ledger, DISTANT)
+    assert numbers(7) == [100, *-distant.effect["fitted"].agg(["max", "min"]).round(3)]
+    assert distant.high["fitted"].max() < 0
+    assert "no" not in set(ledger.cases(DISTANT).query("network != 'fitted'").outcome)
+
+
+def test_the_conclusion_of_notebook_07(ledger):
+    verdict = ledger.entries.set_index("claim").verdict
+    assert {verdict[REACH.title], verdict[THREE.title]} <= {"usually", "nearly always", "always"}
+    assert set(ledger.cases(SAME_COST).outcome) == {"no"}
+    assert set(found(ledger, RARE, FEASIBLE_DRAWS).outcome) == {"yes"}
+    assert "yes" not in set(found(ledger, RARE).outcome)
 
 
 def test_the_lessons_draw_under_the_ledgers_reading():
     chosen = {path.name[:2]: defaults(path).get("reading") for path in all_notebooks()}
-    assert [chosen[number] for number in ("03", "04", "05", "06")] == [CLOSEST] * 4
+    assert [chosen[number] for number in ("03", "04", "05", "06")] == [FITTED] * 4
 
 
 def test_table_one_is_the_first_seed_of_the_ledgers_runs(ledger):
@@ -112,39 +137,8 @@ def test_table_one_is_the_first_seed_of_the_ledgers_runs(ledger):
 def test_table_one_costs_about_what_the_paper_prints():
     table = pd.read_csv(FIGURES / "table1.csv").set_index(["method", "users"])
     ratios = table.evaluations / table.published_evaluations
-    assert list(ratios.index[~ratios.between(1 / 2.5, 2.5)]) == [("EORP", 4), ("WS-HC", 4)]
-    four, eight = table.loc["WS-HC", 4], table.loc["WS-HC", 8]
-    assert said(prose("06"), f"published as {four.published_evaluations:,.0f}. That is over five times")
+    assert list(ratios.index[~ratios.between(1 / 2.5, 2.5)]) == [("WS-HC", 4)]
+    four, eight = table.loc["WS-HC", 4], table.loc["WS-HC", 8]  # notebook 06 takes the first for a misprint
+    assert f"{four.published_evaluations:,.0f}" in prose("06")
     assert four.published_evaluations > 5 * eight.published_evaluations
     assert four.published_seconds < eight.published_seconds
-
-
-def test_the_rest_of_notebook_07s_account(ledger, by_size):
-    text, verdict = prose("07"), ledger.entries.set_index("claim").verdict
-    assert said(text, f"{verdict[OVER_SUMS.title]} beat the weighted sums")
-
-    assert said(text, "by 48 users WS-HC is the cheapest")
-    assert by_size.loc[CHEAPEST.title, 48][["outcome", "rival"]].tolist() == ["no", "WS-HC"]
-
-    assert said(text, "Much of its lead over EORP comes from the larger")
-    over_eorp = cases(ledger, OVER_EORP).effect["fitted"]
-    assert over_eorp["k_max 25 for both"] < over_eorp[CLOSEST] / 2
-
-    assert said(text, "reach the front, even with a third objective")
-    assert set(cases(ledger, THREE).outcome.xs(CLOSEST, level="reading")) == {"yes"}
-
-    assert said(text, "less well than random search on two networks of the three")
-    for claim in CLAIMS[-2:]:
-        assert cases(ledger, claim).outcome.xs(CLOSEST, level="reading")[list(NETWORKS)].tolist().count("no") == 2
-
-    assert said(text, "turns on two step lengths")
-    choices = ledger.entries.set_index("claim").matters_most
-    assert choices[[CHEAPEST.title, EORP_COST.title]].tolist() == ["the climber's step", "the radius"]
-
-
-def test_notebook_07_gives_the_true_cause_of_the_hole_in_the_dent():
-    assert said(prose("07"), "One of the two draws falls in the middle, and the other at the right end")
-    result = pl.emrp(toys.dented().problem, seed=1, history=True, **readings.options(CLOSEST, 2)["EMRP"])
-    middle, end = sorted(result.history[0].objectives[2:, 0])
-    assert (middle, end) == pytest.approx((0.45, 1), abs=0.05)
-    assert not any(middle + 0.1 < f < end for now in result.history for f in now.objectives[:, 0])

@@ -1,6 +1,8 @@
 import re
 import shlex
+import subprocess
 from dataclasses import asdict, replace
+from itertools import product
 
 import nbformat
 import numpy as np
@@ -9,7 +11,7 @@ import pytest
 
 import paretolib as pl
 from companion import measures, readings
-from companion.readings import CLOSEST, Reading
+from companion.readings import BASE, FEASIBLE_DRAWS, FITTED, LETTER
 from companion.replication import __main__ as command
 from companion.replication import cases, methods, protocol, report, rivals, runs, scores, theory, verdicts
 from companion.replication.protocol import COST, DISTANCE, SHARE, Claim
@@ -96,46 +98,59 @@ def test_runs_that_cannot_tell_do_not_refute_a_claim():
     assert protocol.verdict(["unclear", "unclear", "no"]) == "unclear"
 
 
-@pytest.mark.parametrize(
-    ("lead", "choice"),
-    [
-        (lambda network, reading: 0.1, ""),
-        (lambda network, reading: 0.1 * (reading == "100 K draws"), "the draws"),
-        (lambda network, reading: 0.1 * (network != "crowded" or reading == "half the radius"), "the network"),
-        (
-            lambda network, reading: {"half the radius": -0.1, "a cheap climber": -0.2}.get(reading, 0.1),
-            "the climber's step",
-        ),
-        (lambda network, reading: {"half the radius": -0.2, "a cheap climber": -0.1}.get(reading, 0.1), "the radius"),
-    ],
-)
-def test_the_choice_that_matters_most(lead, choice):
-    rows = [(name, reading, lead(name, reading)) for name in protocol.NETWORKS for reading in SMALL.readings]
-    table = pd.DataFrame(rows, columns=["network", "reading", "effect"])
-    assert verdicts.matters_most(A_BEATS_B, table.assign(outcome=np.where(table.effect > 0, "yes", "no"))) == choice
+def claim_called(title):
+    (claim,) = [claim for claim in protocol.CLAIMS if claim.title == title]
+    return claim
 
 
 def test_only_the_readings_that_can_touch_a_claim_are_its_cases():
-    (claim,) = [claim for claim in protocol.CLAIMS if claim.title == "WS-HC costs less than WS-PSO"]
-    touching = (CLOSEST, "a cheap climber", "a swarm that stops early")
-    assert list(SMALL.grids(claim)) == [(name, reading) for name in protocol.NETWORKS for reading in touching]
+    sums, distant = map(claim_called, ["WS-HC has more hypervolume than WS-PSO", "A distant start does EORP no harm"])
+    assert list(SMALL.cases(sums)) == [(name, 4, FITTED) for name in protocol.NETWORKS]
+    assert {reading for _, _, reading in SMALL.cases(distant)} == set(SMALL.readings) - {FEASIBLE_DRAWS}
+
+
+def test_what_the_table_rules_out_or_the_fit_builds_in_has_no_vote(stored):
+    ledger = report.Ledger(stored, replace(SMALL, users=(4, 8), size=4))
+    voting = ledger.outcomes[ledger.outcomes.votes]
+    assert LETTER in set(ledger.outcomes.reading) - set(voting.reading)
+    assert set(voting[voting.claim == protocol.CLAIMS[0].title].users) == {4}
+    entries = ledger.entries.set_index("claim")
+    assert entries.loc["EMRP finds the most points", ["verdict", "cases"]].tolist() == ["no evidence", 0]
+    assert entries.cases.sum() == len(voting)
 
 
 def test_each_reading_changes_one_choice_and_some_method():
-    base = asdict(Reading())
-    for name, reading in list(SMALL.readings.items())[1:]:
+    base = asdict(BASE)
+    for reading in list(SMALL.readings.values())[1:]:
         changed = [key for key, value in asdict(reading).items() if value != base[key]]
-        assert len(changed) == 1
-        assert any(changed[0] in choices for _, choices in methods.METHODS.values())
-        assert name in protocol.CHOICES
+        assert len(changed) == 1 or changed == ["emrp_k_max", "eorp_k_max"]
+        assert all(any(key in choices for _, choices in methods.METHODS.values()) for key in changed)
+
+
+@pytest.mark.parametrize("choice", asdict(BASE))
+@pytest.mark.parametrize("method", methods.METHODS)
+def test_readings_share_a_methods_runs_only_if_they_give_it_the_same_options(method, choice):
+    case, value = cases.case("fitted", 4, "table"), getattr(BASE, choice)
+    other = replace(BASE, **{choice: not value if isinstance(value, bool) else 2 * value})
+    options = [str(methods.solver(method, reading, case).keywords) for reading in (BASE, other)]
+    assert (options[0] == options[1]) == (methods.setting(method, BASE) == methods.setting(method, other))
 
 
 def test_a_reading_reaches_the_solver():
     case = cases.case("fitted", 4)
-    options = methods.solver("EORP", SMALL.readings["a first k of K − 1"], case).keywords
+    options = methods.solver("EORP", readings.NAMED["a first k of K − 1"], case).keywords
     assert options == {"first_k": 3, "k_max": 17, "radius": 0.032, "neighbours": 40}
-    ours = methods.solver("EMRP", SMALL.readings["100 K draws"], case)(case.problem, seed=1)
+    ours = methods.solver("EMRP", readings.NAMED["100 K draws"], case)(case.problem, seed=1)
     assert np.array_equal(ours.x, pl.emrp(case.problem, seed=1).x)
+
+
+def test_the_released_readings_keep_their_meaning():
+    source = subprocess.check_output(["git", "show", "c741e47:notebooks/companion/readings.py"], cwd=ROOT)
+    exec(source, released := {"__name__": __name__})
+    for name, users in product(released["NAMED"], (1, 4, 48)):
+        now = readings.options(name, users)
+        assert (now["EMRP"].pop("redraw"), now["EMRP"].pop("one_pass")) == (True, False)  # the library's defaults
+        assert now == released["options"](name, users)
 
 
 @pytest.mark.parametrize("method", measures.METHODS)
@@ -179,23 +194,44 @@ def test_tightening_makes_feasible_points_as_rare_as_asked(name):
     assert drawn / 300 == pytest.approx(100, rel=0.3)
 
 
-def test_every_draw_and_step_is_counted():
+@pytest.mark.parametrize(
+    ("method", "reading", "trial"),
+    [("EMRP", FITTED, "one in 100"), ("EMRP", FEASIBLE_DRAWS, "one in 100"), ("Chebyshev", FITTED, "table")],
+)
+def test_every_draw_and_step_is_counted(method, reading, trial):
     case, calls = cases.case("fitted", 8, "one in 100"), []
     listening = replace(case.problem, objectives=lambda x: calls.append(len(x)) or case.problem.objectives(x))
-    counted = methods.solver("EMRP", Reading(), case, "one in 100")(listening, seed=1).evaluations
+    solver = methods.solver(method, readings.NAMED[reading], case, trial)
+    counted = solver(listening, seed=1, max_evaluations=50_000).evaluations
     assert 0 <= sum(calls) - counted < 4096  # the rest of the last batch of draws is not used
-    calls.clear()
-    assert methods.solver("Chebyshev", Reading(), case)(listening, seed=1, max_evaluations=50_000).evaluations > (
-        sum(calls) - 4096
-    )
 
 
-@pytest.mark.parametrize("trial", protocol.SAME_COST)
-def test_in_every_stored_run_a_rival_spends_no_more_than_the_method_that_it_is_set_against(stored, trial):
-    plan, (claim,) = runs.Plan(), [claim for claim in protocol.CLAIMS if claim.trial == trial]
-    for (network, _), grid in plan.grids(claim).items():
+def test_draws_stop_at_their_number_or_at_the_first_feasible_one():
+    problem = cases.case("fitted", 8, "one in 100").problem
+    x, _, drawn = rivals.feasible_draws(problem, np.random.default_rng(1), 1, at_least=5000)
+    assert (drawn, len(x)) == (5000, pytest.approx(50, rel=0.5))
+    x, _, drawn = rivals.feasible_draws(problem, np.random.default_rng(1), 1, at_least=2)
+    assert (drawn > 2, len(x)) == (True, 1)
+
+
+@pytest.mark.parametrize("users", [4, 16])
+@pytest.mark.parametrize("name", cases.STAND_INS)
+def test_a_distant_start_is_distant_on_every_network_and_low_powers_only_on_the_fitted_one(name, users):
+    case = cases.case(name, users)
+
+    def distance(x):
+        return np.median(methods.distances_to(case.front, case.problem.evaluate(np.atleast_2d(x))[0]))
+
+    usual = distance(rivals.feasible_draws(case.problem, np.random.default_rng(0), 200)[0])
+    assert distance(methods.distant_start(case.problem, case.front, seed=1)) > 1.2 * usual > 0.2
+    assert (distance(methods.low_powers(case, BASE.distant_start)) > 1.2 * usual) == (name == "fitted")
+
+
+def test_in_every_stored_run_a_rival_spends_no_more_than_eorp(stored):
+    (claim,) = [claim for claim in protocol.CLAIMS if claim.trial == protocol.SAME_COST]
+    for case, grid in runs.Plan().cases(claim).items():
         spent = runs.select(stored, grid).pivot(index="seed", columns="method", values="evaluations")
-        assert spent.max(axis=1).equals(spent[protocol.SAME_COST[trial]]), network
+        assert spent.max(axis=1).equals(spent["EORP"]), case
 
 
 def test_the_rivals_climb_as_ws_hc_does():
@@ -211,7 +247,7 @@ def test_the_rivals_climb_as_ws_hc_does():
 @pytest.mark.parametrize(("method", "enters"), [("WS-HC", False), ("ε-constraint", True), ("Chebyshev", True)])
 def test_only_the_weighted_sum_skips_the_dent(method, enters):
     case = cases.case("dent", 2)
-    f = methods.solver(method, SMALL.readings["a cheap climber"], case, "EORP's cost")(case.problem, seed=1).objectives
+    f = methods.solver(method + protocol.LONG_STEPS, BASE, case, "EORP's cost")(case.problem, seed=1).objectives
     assert ((f[:, 0] > 0.3) & (f[:, 0] < 0.5)).any() == enters
 
 
@@ -273,7 +309,7 @@ def test_the_page_follows_from_the_stored_runs(stored):
 def test_each_claim_is_explained_with_the_threshold_that_judges_it():
     explanations = report.explanations()
     assert list(explanations) == [claim.title for claim in protocol.CLAIMS]
-    for claim in protocol.CLAIMS:
+    for claim in [claim for claim in protocol.CLAIMS if not claim.by_construction]:
         rule = f"matters from {claim.measure.smallest:g}" if claim.bound is None else f"the bound is {claim.bound:g}"
         assert f"{rule}.".replace("-", "−") in " ".join(explanations[claim.title].split()), claim.title
 
@@ -282,11 +318,11 @@ def test_a_ledger_with_other_values_does_not_repeat_our_findings(stored):
     assert report.words("findings") not in report.Ledger(stored, SMALL).page()
 
 
-def test_the_sample_repeats_each_setting_on_several_networks():
+def test_the_sample_repeats_each_setting_more_than_once():
     plan = runs.Plan()
     table, sample = (pd.DataFrame(list(grid)) for grid in (plan.grid(), plan.sample(plan.grid())))
     counts = sample.value_counts(["method", "setting"])
-    assert counts[table.query("trial == 'table'").value_counts(["method", "setting"]).index].min() >= 3
+    assert set(table.query("trial == 'table'").value_counts(["method", "setting"]).index) <= set(counts.index)
     assert set(sample.method) == set(methods.METHODS)
     assert counts.min() >= 2  # one run that differs is forgiven
 
@@ -325,7 +361,11 @@ def test_the_command_on_the_page_takes_every_value(monkeypatch):
     monkeypatch.chdir(ROOT)
     (line,) = [line for line in report.words("page").splitlines() if line.startswith("./run_all.sh ledger")]
     plan = command.plan_for(command.parser().parse_args(shlex.split(line)[2:]))
-    assert (plan.users, plan.main, plan.base) == ((12,), "supplied", Reading(radius=0.02, eorp_k_max=21))
+    assert (plan.users, plan.main, plan.base) == (
+        (12,),
+        "supplied",
+        replace(BASE, radius=0.02, growth=0.5, eorp_k_max=21),
+    )
     assert all(f"`--{name.replace('_', '-')}`" in report.words("page") for name in command.VALUES)
 
 

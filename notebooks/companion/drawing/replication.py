@@ -9,35 +9,40 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+import paretolib as pl
+
 from .. import Array
+from ..readings import FITTED, LETTER
+from ..replication.counts import NEAR
 from . import BLUE, ORANGE, STYLES, TRUE_FRONT, canvas, legend_below
 
 # Each outcome has a colour and a sign, so that the picture also reads in grey.
 OUTCOMES = {"yes": (BLUE, "+"), "tie": ("0.8", "$=$"), "no": (ORANGE, "x"), "unclear": ("#F7EFC0", "$?$")}
-LOOKS: dict[str, Any] = {
-    **STYLES,
-    "ε-constraint": {"color": "#E69F00", "marker": "P"},
-    "Chebyshev": {"color": "#56B4E9", "marker": "X"},
-}
 LABELS = {"share": "hypervolume share", "evaluations": "evaluations"}
 TOYS = ("dent", "DTLZ2")
 
 
-def readings(outcomes: pd.DataFrame, names: Sequence[str]) -> Figure:
-    """A square for each case, in a panel for each network; the toys share the last. `names` are the readings'."""
-    claims = list(outcomes.claim.unique())
+def cases(outcomes: pd.DataFrame) -> Figure:
+    """A bar for each claim, network and size, shared out among the outcomes under the readings that have a vote."""
+    outcomes = outcomes[outcomes.votes]
+    claims, sizes = list(outcomes.claim.unique()), sorted(outcomes.users.unique())
     panels = outcomes.network.replace(dict.fromkeys(TOYS, "toy"))
     order = [panel for panel in ("supplied", "fitted", "crowded", "uneven", "toy") if panel in set(panels)]
-    figure, axes = canvas(len(order), size=(4.2 + 1.9 * len(order), 2.4 + 0.22 * len(claims)), sharey=True)
-    for ax, panel in zip(axes, order, strict=True):
-        for outcome, (colour, sign) in OUTCOMES.items():
-            cases = outcomes[(panels == panel) & (outcomes.outcome == outcome)]
-            x, y = cases.reading.map(names.index).astype(float), cases.claim.map(claims.index).astype(float)
-            ax.bar(x, 0.88, 0.88, y - 0.44, color=colour)
-            ax.plot(x, y, linestyle="none", **_sign(sign))
-        ax.set_xticks(range(len(names)), names, rotation=90, fontsize=9)
-        ax.get_xticklabels()[0].set_fontweight("bold")
-        ax.set(title=" or ".join(TOYS) if panel == "toy" else f"{panel} network", xlim=(-0.6, len(names) - 0.4))
+    widths = [1 if panel == "toy" else len(sizes) for panel in order]
+    size = (4.6 + 0.48 * sum(widths), 1.5 + 0.26 * len(claims))
+    figure, axes = canvas(len(order), size=size, sharey=True, width_ratios=widths)
+    for ax, panel, width in zip(axes, order, widths, strict=True):
+        for _, own in outcomes[panels == panel].groupby(["claim", "users"]):
+            left = -0.45 + (0 if panel == "toy" else sizes.index(own.users.iloc[0]))
+            row = claims.index(own.claim.iloc[0])
+            for outcome, (colour, sign) in OUTCOMES.items():
+                if part := 0.9 * (own.outcome == outcome).mean():
+                    ax.barh(row, part, 0.82, left, color=colour)
+                    ax.plot(left + part / 2, row, **_sign(sign))
+                    left += part
+        ax.set(title=panel, xlim=(-0.5, width - 0.5), xticks=[])
+        if panel != "toy":
+            ax.set(xticks=range(width), xticklabels=sizes, xlabel="users K")
         ax.tick_params(length=0)
         ax.spines[:].set_visible(False)
         ax.grid(False)
@@ -46,9 +51,29 @@ def readings(outcomes: pd.DataFrame, names: Sequence[str]) -> Figure:
     keys = [
         (Patch(color=colour), Line2D([], [], linestyle="none", **_sign(sign))) for colour, sign in OUTCOMES.values()
     ]
-    title = "A blank: the reading cannot touch the claim"
-    figure.legend(keys, OUTCOMES, loc="lower left", bbox_to_anchor=(0.02, 0.08), ncols=4, title=title, handlelength=1.1)
+    title = "A bar is split where the readings disagree. A blank was not tested."
+    figure.legend(keys, OUTCOMES, loc="outside lower center", ncols=4, title=title, handlelength=1.1)
     return figure
+
+
+def counts(table: pd.DataFrame) -> Figure:
+    """Our points, evaluations and iterations against Table I's, with a row for EMRP and one for EORP."""
+    figure, axes = canvas(len(NEAR), 2, size=(10.0, 5.6), sharex=True, sharey="col")
+    for row, method in zip(axes, ("EMRP", "EORP"), strict=True):
+        for ax, (count, factor) in zip(row, NEAR.items(), strict=True):
+            own = table[(table.method == method) & (table["count"] == count)]
+            fitted, letter = own[own.reading == FITTED], own[own.reading == LETTER]
+            band = fitted.published / factor, fitted.published * factor
+            ax.fill_between(fitted.users, *band, color="0.88", linewidth=0, label="near the published")
+            ax.plot(fitted.users, fitted.published, "k_", markersize=14, markeredgewidth=2, label="published")
+            ax.plot(fitted.users, fitted.ours, label=f"{method}, {FITTED}", **STYLES[method])
+            ax.plot(letter.users, letter.ours, ":x", color="0.35", label=LETTER)
+            ax.set(title=f"{method}: {count}", xscale="log", yscale="log" if count == "evaluations" else "linear")
+            ax.set_xticks(fitted.users, fitted.users)
+            ax.minorticks_off()
+    for ax in axes[-1]:
+        ax.set_xlabel("users K")
+    return legend_below(figure)
 
 
 def _sign(sign: str) -> dict[str, Any]:
@@ -92,15 +117,25 @@ def distributions(runs: pd.DataFrame, columns: Sequence[str], title: str) -> Fig
     return legend_below(figure)
 
 
-def strips(front: Array, found: Mapping[str, Array], names: tuple[str, ...]) -> tuple[Figure, pd.DataFrame]:
-    """The same front once for each method, with that method's points; and those points as a table.
-
-    A key of `found` is a method's name, and may go on after a comma.
-    """
-    figure, axes = canvas(len(found), size=(10.5, 2.7), sharey=True)
-    for ax, (title, points) in zip(axes, found.items(), strict=True):
-        ax.plot(*front.T, **TRUE_FRONT)
-        ax.plot(*points.T, linestyle="none", markersize=5, **LOOKS[title.partition(",")[0]])
-        ax.set(title=title, xlabel=names[0])
-    axes[0].set_ylabel(names[1])
-    return figure, pd.concat(pd.DataFrame(f, columns=names).assign(method=method) for method, f in found.items())
+def origins(panels: Mapping[str, tuple[Array, pl.Result]], heading: str) -> tuple[Figure, pd.DataFrame]:
+    """For each title, a front and where each point of a run with history came from; and those points as a table."""
+    looks: dict[str, Any] = {
+        "a random start": {"marker": "o", "color": BLUE, "markerfacecolor": "none"},
+        "born later": {"marker": "+", "color": ORANGE, "markersize": 9, "markeredgewidth": 1.6},
+        "a seeker": {"marker": "s", "color": "0.2"},
+    }
+    figure, axes = canvas(len(panels), size=(10.5, 3.9))
+    tables = []
+    for ax, (title, (front, result)) in zip(axes, panels.items(), strict=True):
+        first, last = len(result.history[0].x), result.history[-1].objectives
+        ax.plot(*front.T, label="best known front", **TRUE_FRONT)
+        for origin, points in zip(looks, (last[2:first], last[first:], last[:2]), strict=True):
+            ax.plot(*points.T, linestyle="none", label=origin, **looks[origin])
+            tables.append(
+                pd.DataFrame(points, columns=result.names).assign(panel=title.replace("\n", ", "), origin=origin)
+            )
+        ax.set(xlabel=result.names[0])
+        ax.set_title(f"{title}\nshare: {pl.hypervolume_share(result.objectives, front):.3f}", fontsize=10)
+    axes[0].set_ylabel(result.names[1])
+    figure.suptitle(heading, fontsize="medium")
+    return legend_below(figure), pd.concat(tables)

@@ -3,20 +3,22 @@
 import argparse
 import math
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import paretolib as pl
 
 from ..drawing import replication as drawing
 from ..output import Output, render
-from ..readings import Reading
+from ..readings import BASE
 from . import runs
-from .report import PICTURE, Ledger
+from .report import CASES_PICTURE, COUNTS_PICTURE, Ledger
 
 RUNS = "data/replication_runs"  # within a folder of figures
 
 VALUES = {
     "radius": "epsilon of EORP and EMRP, as a fraction of the diagonal of the box of powers",
+    "growth": "the power of K with which epsilon grows from its value at K = 16; 0.5 if only --radius is given",
     "neighbours": "points tried in each trust region, for each user",
     "draws": "EMRP's N, for each user",
     "first_k": "EORP's first k",
@@ -43,8 +45,9 @@ def parser() -> argparse.ArgumentParser:
     add("--gain", nargs="+", default=[], metavar="FILE", help="their gain matrices, in the same order")
     add("--gain-unit", choices=["linear", "dB"], help="of those matrices")
     for name, text in VALUES.items():
-        ours = getattr(Reading(), name)
-        add(f"--{name.replace('_', '-')}", type=type(ours), default=ours, metavar="X", help=f"{text} ({ours})")
+        ours = getattr(BASE, name)
+        add(f"--{name.replace('_', '-')}", type=type(ours), metavar="X", help=f"{text} ({ours})")
+    add("--non-dominated", action="store_true", help="EMRP starts from the non-dominated draws alone")
     add("--users", nargs="+", type=int, metavar="K", help=f"the stand-ins' sizes {runs.Plan().users}")
     add("--seed", type=int, default=runs.Plan().first_seed, metavar="N", help="the first seed")
     for name, text in SIZES.items():
@@ -54,7 +57,8 @@ def parser() -> argparse.ArgumentParser:
 
 
 def plan_for(request: argparse.Namespace) -> runs.Plan:
-    for name in (*VALUES, *SIZES):
+    given = {name: getattr(request, name) for name in VALUES if getattr(request, name) is not None}
+    for name in (*given, *SIZES):
         if not 0 < getattr(request, name) < math.inf:
             raise ValueError(f"--{name.replace('_', '-')} must be a number above 0, got {getattr(request, name)}")
     if len(request.gain) not in (0, len(request.network)) or (request.gain_unit and not request.gain):
@@ -65,7 +69,9 @@ def plan_for(request: argparse.Namespace) -> runs.Plan:
     gains = request.gain or [None] * len(request.network)
     own = tuple(pl.ocdma.read_network(table, gain, **unit) for table, gain in zip(request.network, gains, strict=True))
     users = tuple(map(len, own)) or tuple(request.users or runs.Plan().users)
-    base = Reading(**{name: getattr(request, name) for name in VALUES})
+    if "radius" in given:
+        given.setdefault("growth", 0.5)  # so that it is the same fraction of the diagonal at every size
+    base = replace(BASE, one_pass=not request.non_dominated, **given)
     plan = runs.Plan(users, request.size, request.seed, request.seeds, request.side_seeds, base, own)
     if plan != runs.Plan() and request.out is None:
         raise ValueError("with values of your own, name a folder with --out, so that the project's ledger stays")
@@ -89,10 +95,14 @@ def main(words: list[str]) -> int:
         return 130
     output.table(RUNS, table)
     ledger = Ledger(table, plan)
-    picture = drawing.readings(ledger.outcomes, list(plan.readings))
-    output.file(f"{PICTURE}.png", render(picture, dpi=150))
-    output.file(f"{PICTURE}.pdf", render(picture, "pdf", metadata={"CreationDate": None}))
-    output.table(f"data/{PICTURE}", ledger.outcomes)
+    pictures = {
+        CASES_PICTURE: (drawing.cases(ledger.outcomes), ledger.outcomes),
+        COUNTS_PICTURE: (drawing.counts(ledger.counts), ledger.counts),
+    }
+    for name, (picture, data) in pictures.items():
+        output.file(f"{name}.png", render(picture, dpi=150))
+        output.file(f"{name}.pdf", render(picture, "pdf", metadata={"CreationDate": None}))
+        output.table(f"data/{name}", data)
     output.table("ledger", ledger.entries)
     output.file("ledger.md", ledger.page().encode())
     print(f"Wrote {folder / 'ledger.md'}")

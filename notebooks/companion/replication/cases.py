@@ -12,13 +12,8 @@ from paretolib.indicators import front_rows
 from paretolib.ocdma import Network
 
 from .. import Array, toys
+from ..networks import uneven_network
 from .protocol import THREE_OBJECTIVES
-
-
-def uneven_network(users: int) -> Network:
-    """`paper_network` with bandwidths that differ sixteenfold, and the power to spare for treating users unequally."""
-    return pl.ocdma.paper_network(users, bandwidth_hz=np.geomspace(2.5e9, 40e9, users), p_max_w=0.15)
-
 
 STAND_INS: dict[str, Callable[[int], Network]] = {
     "fitted": pl.ocdma.paper_network,

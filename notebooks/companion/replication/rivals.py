@@ -106,18 +106,24 @@ def best_of_random_search(problem: pl.Problem, *, seed: int, max_evaluations: in
     return _result(problem, found.x[kept], found.objectives[kept], max_evaluations, seed)
 
 
-def feasible_draws(problem: pl.Problem, rng: np.random.Generator, wanted: int) -> tuple[Array, Array, int]:
-    """Draw until `wanted` points are feasible, however long it takes: those points, their objectives, and the count."""
+def feasible_draws(
+    problem: pl.Problem, rng: np.random.Generator, wanted: int, at_least: int = 0
+) -> tuple[Array, Array, int]:
+    """Draw `at_least` so many points, and go on until `wanted` are feasible, however long it takes.
+
+    Returns the feasible ones, their objectives, and the number drawn.
+    """
     found: list[tuple[Array, Array]] = []
-    drawn, batch = 0, 4096
-    while True:
-        x = rng.uniform(problem.lower, problem.upper, (batch, len(problem.lower)))
+    drawn = 0
+    while len(found) < wanted or drawn < at_least:
+        x = rng.uniform(problem.lower, problem.upper, (4096, len(problem.lower)))
         f, constraints = problem.evaluate(x)
-        for row in np.flatnonzero((constraints <= 0).all(axis=1)):
-            found.append((x[row].copy(), f[row].copy()))
-            if len(found) == wanted:
-                return np.array([x for x, _ in found]), np.array([f for _, f in found]), drawn + int(row) + 1
-        drawn += batch
+        feasible, total = np.asarray((constraints <= 0).all(axis=1)), drawn + np.arange(1, len(x) + 1)
+        enough = (len(found) + feasible.cumsum() >= wanted) & (total >= at_least)
+        used = int(enough.argmax()) + 1 if enough.any() else len(x)
+        found += [(x[row].copy(), f[row].copy()) for row in np.flatnonzero(feasible[:used])]
+        drawn += used
+    return np.array([x for x, _ in found]), np.array([f for _, f in found]), drawn
 
 
 def _result(problem: pl.Problem, x: Array, f: Array, evaluations: int, seed: int) -> pl.Result:

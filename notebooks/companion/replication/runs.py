@@ -4,7 +4,7 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from pathlib import Path
@@ -16,9 +16,9 @@ import pandas as pd
 import paretolib as pl
 from paretolib.ocdma import Network
 
-from ..readings import CLOSEST, OTHERS, Reading
+from ..readings import BASE, FITTED, LETTER, Reading, around, to_the_letter
 from . import cases, methods, scores
-from .protocol import CLAIMS, FURTHER_USERS, NETWORKS, ONE_IN, SAME_COST, SUMS, WALKS, Claim
+from .protocol import CLAIMS, FURTHER_USERS, NETWORKS, ONE_IN, RARE, SAME_COST, SUMS, WALKS, Claim
 
 OWN = "supplied"  # what a network from a file is called
 
@@ -40,6 +40,7 @@ class Run(NamedTuple):
 
 KEY = list(Run._fields)
 Grid = dict[Run, Reading]  # each run, with a reading that asks for it
+Cases = dict[tuple[str, int, str], Grid]  # the runs behind each network, number of users and reading
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Plan:
     first_seed: int = 1
     seeds: int = 12
     side_seeds: int = 8
-    base: Reading = field(default_factory=Reading)
+    base: Reading = BASE
     own: tuple[Network, ...] = ()  # one for each of `users`, in place of the fitted stand-in
 
     def __post_init__(self) -> None:
@@ -72,13 +73,13 @@ class Plan:
 
     @cached_property
     def readings(self) -> dict[str, Reading]:
-        usual = asdict(Reading())
-        changes = {name: {k: v for k, v in asdict(one).items() if v != usual[k]} for name, one in OTHERS.items()}
-        return {name: replace(self.base, **own) for name, own in changes.items() if name != "defaults"}
+        """Those that have a vote."""
+        return around(self.base)
 
     def networks(self, claim: Claim) -> list[str]:
-        """Where a claim is tested. The first gives its outcome closest to the print."""
-        return [self.main if claim.trial == "table" else NETWORKS[0], *NETWORKS[1:], *filter(None, [claim.toy])]
+        """Where a claim is tested."""
+        names = [self.main if claim.trial == "table" else NETWORKS[0], *NETWORKS[1:], *filter(None, [claim.toy])]
+        return [name for name in names if name not in claim.left_out]
 
     def sizes(self, claim: Claim) -> list[int]:
         return [k for k in sorted(self.users) if k <= self.focus] if claim.trial == "table" else [FURTHER_USERS]
@@ -89,7 +90,7 @@ class Plan:
     def runs(
         self, trial: str, network: str, sizes: Iterable[int], names: Iterable[str], reading: str, seeds: int
     ) -> Grid:
-        chosen = self.readings[reading]
+        chosen = to_the_letter(self.base) if reading == LETTER else self.readings[reading]
         settings = {method: methods.setting(method, chosen, trial) for method in names}
         return {
             Run(trial, network, users, method, setting, seed): chosen
@@ -98,49 +99,63 @@ class Plan:
             for seed in range(self.first_seed, self.first_seed + seeds)
         }
 
-    def behind(self, claim: Claim, network: str, reading: str) -> Grid:
-        """The runs that decide one claim on one network under one reading."""
-        return self.runs(claim.trial, network, self.sizes(claim), claim.ours + claim.rivals, reading, self.side_seeds)
+    def behind(self, claim: Claim, network: str, users: int, reading: str) -> Grid:
+        """The runs that decide one case of a claim."""
+        return self.runs(claim.trial, network, [users], claim.ours + claim.rivals, reading, self.side_seeds)
 
     def table_one(self) -> Grid:
-        return self.runs("table", self.main, self.users, WALKS + SUMS, CLOSEST, self.seeds)
+        return self.runs("table", self.main, self.users, WALKS + SUMS, FITTED, self.seeds)
 
-    def grids(self, claim: Claim) -> dict[tuple[str, str], Grid]:
-        """The runs behind each case of a claim: a network under a reading that can touch the claim.
+    def to_the_letter(self) -> Grid:
+        return self.runs("table", self.main, self.users, WALKS, LETTER, self.side_seeds)
 
-        A reading cannot if it asks for the very runs that the one closest to the print does.
+    def cases(self, claim: Claim) -> Cases:
+        """The cases that vote on a claim: each network and size, under each reading that can touch the claim.
+
+        A reading cannot if it asks for the very runs that the fitted one does.
         """
-        grids: dict[tuple[str, str], Grid] = {}
-        for network, reading in product(self.networks(claim), self.readings):
-            grid = self.behind(claim, network, reading)
-            if reading == CLOSEST or grid.keys() != grids[network, CLOSEST].keys():
-                grids[network, reading] = grid
+        grids: Cases = {}
+        for network, users, reading in product(
+            self.networks(claim), self.sizes(claim), claim.readings or self.readings
+        ):
+            grid = self.behind(claim, network, users, reading)
+            if reading == FITTED or grid.keys() != grids[network, users, FITTED].keys():
+                grids[network, users, reading] = grid
         return grids
+
+    def asides(self, claim: Claim) -> Cases:
+        """Cases that are shown but have no vote: Table I's largest sizes, and the text to the letter."""
+        names = set(claim.ours + claim.rivals)
+        if claim.trial != "table" or not names <= {*WALKS, *SUMS} or self.main in claim.left_out:
+            return {}
+        keys = [(self.main, users, FITTED) for users in sorted(self.users) if users > self.focus]
+        keys += [(self.main, users, LETTER) for users in sorted(self.users) if names & set(WALKS)]
+        return {key: self.behind(claim, *key) for key in keys}
 
     def rarities(self) -> dict[tuple[str, int, str], Grid]:
         """EORP and EMRP as feasible points grow rare, by the reading, the rarity and the network."""
         return {
             (reading, n, name): self.runs(f"one in {n}", name, [FURTHER_USERS], WALKS, reading, self.side_seeds)
-            for reading, n, name in product((CLOSEST, "100 K draws"), ONE_IN, NETWORKS)
+            for reading, n, name in product(RARE.readings, ONE_IN, NETWORKS)
         }
 
     def grid(self) -> Grid:
-        cells = [grid for claim in CLAIMS for grid in self.grids(claim).values()]
+        cells = [grid for claim in CLAIMS for grid in (self.cases(claim) | self.asides(claim)).values()]
         return _union([self.table_one(), *cells, *self.rarities().values()])
 
     def sample(self, grid: Grid) -> Grid:
-        """With `grid`'s first seed: every reading on every network at the least size, and some of our own trials.
+        """With `grid`'s first seed: the two least sizes of the paper's experiment, and some of our own trials.
 
-        Of those, the closest reading on the fitted network and on the toys. That reaches every method.
+        Of those, the fitted reading on the fitted network and on the toys. That reaches every method.
         """
         first = min(run.seed for run in grid)
-        least = min((run.users for run in grid if run.trial == "table"), default=0)
+        least = sorted({run.users for run in grid if run.trial == "table"})[:2]
 
         def wanted(run: Run) -> bool:
-            if run.trial == "table":
-                return run.users == least
-            closest = run.setting == methods.setting(run.method, self.base, run.trial)
-            return closest and run.network not in NETWORKS[1:] and cases.rarity(run.trial) in (0, ONE_IN[-1])
+            if run.trial == "table":  # on the main network two sizes, since some settings are run on no other
+                return run.users in (least if run.network == self.main else least[:1])
+            fitted = run.setting == methods.setting(run.method, self.base, run.trial)
+            return fitted and run.network not in NETWORKS[1:] and cases.rarity(run.trial) in (0, ONE_IN[-1])
 
         return {run: reading for run, reading in grid.items() if run.seed == first and wanted(run)}
 
@@ -163,7 +178,7 @@ def results(plan: Plan, grid: Grid, **options: Any) -> Iterator[list[tuple[Run, 
     for run, own_seeds in seeds.items():
         studies[run.trial, run.network, run.users, run.method, tuple(own_seeds)].append(run.setting)
     for (trial, network, users, method, shared_seeds), settings in studies.items():
-        case = cases.case(plan.source(network, users), users, "table" if trial in SAME_COST else trial)
+        case = cases.case(plan.source(network, users), users, "table" if trial == SAME_COST else trial)
         first = {setting: Run(trial, network, users, method, setting, shared_seeds[0]) for setting in settings}
         solvers = {setting: methods.solver(method, grid[run], case, trial) for setting, run in first.items()}
         study = pl.study(solvers, case.problem, shared_seeds, progress=False, **options)
@@ -225,6 +240,7 @@ def verify(fresh: pd.DataFrame, stored: pd.DataFrame) -> None:
     both = fresh.merge(stored, on=KEY, suffixes=("", "_stored"))
     # Each column's relative and absolute tolerance.
     tolerances = {"share": (0, 1e-3), "evaluations": (0.05, 0), "points": (0.1, 0), "largest_gap": (0.05, 0)}
+    tolerances |= {"share_of_ten": (0, 1e-3)}
     tolerances |= {"hypervolume": (2e-3, 0), "distance": (0.1, 1e-4), "repeats": (0, 1), "trend": (0, 0.01)}
     same = [
         np.isclose(both[column], both[f"{column}_stored"], relative, absolute, equal_nan=True)

@@ -8,12 +8,13 @@ import paretolib as pl
 from .. import Array
 from ..indicators import distinct_points
 from ..measures import plateau
+from ..thinning import best_points
 from .cases import Case
 from .protocol import WALKS
 
-COLUMNS = ["evaluations", "iterations", "share", "hypervolume", "points", "largest_gap", "distance", "repeats", "trend"]
 NOTHING_FOUND = {
     "share": 0,
+    "share_of_ten": 0,
     "hypervolume": 0,
     "points": 0,
     "largest_gap": 2**0.5,
@@ -21,6 +22,7 @@ NOTHING_FOUND = {
     "repeats": 0,
     "trend": 0,
 }
+COLUMNS = ["evaluations", "iterations", *NOTHING_FOUND]
 
 
 def score(result: pl.Result, case: Case) -> dict[str, float]:
@@ -34,6 +36,7 @@ def score(result: pl.Result, case: Case) -> dict[str, float]:
     if front.shape[1] == 2:
         # The paper's own measure: in the objectives' units, from the least SE and the least EE.
         scores["hypervolume"] = pl.hypervolume(result.objectives, low) if (points > 0).all(axis=1).any() else 0
+        scores["share_of_ten"] = pl.hypervolume_share(best_points(points, true, 10), true)
         scores["points"] = distinct_points(points, true)
         scores["largest_gap"] = np.linalg.norm(np.diff([true[0], *points, true[-1]], axis=0), axis=1).max()
         scores["distance"] = np.median(distances(points, true))

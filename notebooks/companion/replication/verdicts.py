@@ -1,4 +1,4 @@
-"""From runs to an outcome for each claim, reading and network, and from those to a verdict for each claim."""
+"""From runs to an outcome for each claim, network, size and reading, and from those to a verdict for each claim."""
 
 from typing import NamedTuple
 
@@ -7,14 +7,11 @@ import pandas as pd
 from scipy import stats
 
 from .. import Array
-from ..readings import CLOSEST
 from . import protocol
-from .cases import rarity
-from .protocol import CHOICES, CLAIMS, NO, TIE, UNCLEAR, YES, Claim
+from .protocol import CLAIMS, NO, NO_EVIDENCE, RARE, TIE, UNCLEAR, YES, Claim
 from .runs import Plan, select
 
 WORST_FIRST = (NO, TIE, UNCLEAR, YES)
-RARE = next(claim for claim in CLAIMS if rarity(claim.trial))
 
 
 class Effect(NamedTuple):
@@ -40,14 +37,13 @@ class Entry(NamedTuple):
     cases: int
     yes: int
     no: int
-    matters_most: str
     headline: bool
 
 
 def effect(claim: Claim, rows: pd.DataFrame) -> Effect:
     """The comparison that decides `claim`: with the strongest rival, of our weaker method (or with `either`, better).
 
-    Each seed gives one number, its mean over the sizes in `rows`; the interval is Student's, over the seeds.
+    `rows` has a run of each method for each seed. The interval is Student's, over the seeds.
     """
     measure = claim.measure
     scale, unscale = (np.log, np.exp) if measure.ratio else (np.positive, np.positive)
@@ -78,21 +74,14 @@ def _mean_and_interval(values: Array) -> Array:
 
 
 def outcomes(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
-    """A row for each case of each claim: each network, under each reading that can touch the claim."""
+    """A row for each case of each claim, and whether it has a vote."""
     rows = []
     for claim in CLAIMS:
-        own = table[table.trial == claim.trial]
-        for (network, reading), grid in plan.grids(claim).items():
-            rows.append((claim.title, network, reading, *effect(claim, select(own, grid))))
-    return pd.DataFrame(rows, columns=["claim", "network", "reading", *Effect._fields])
-
-
-def by_size(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
-    """A row for each size and each claim that Table I's runs can decide."""
-    runs = select(table, plan.table_one())
-    claims = [claim for claim in CLAIMS if claim.trial == "table" and set(claim.ours) <= set(runs.method)]
-    rows = [(claim.title, users, *effect(claim, own)) for claim in claims for users, own in runs.groupby("users")]
-    return pd.DataFrame(rows, columns=["claim", "users", *Effect._fields])
+        own, voting = table[table.trial == claim.trial], plan.cases(claim)
+        for case, grid in (voting | plan.asides(claim)).items():
+            votes = case in voting and not claim.by_construction
+            rows.append((claim.title, *case, votes, *effect(claim, select(own, grid))))
+    return pd.DataFrame(rows, columns=["claim", "network", "users", "reading", "votes", *Effect._fields])
 
 
 def by_rarity(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
@@ -103,27 +92,9 @@ def by_rarity(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
 
 def judge(claim: Claim, cases: pd.DataFrame, sizes: list[int]) -> Entry:
     """`cases` are the claim's rows of `outcomes`, and `sizes` the numbers of users behind them."""
-    found = list(cases.outcome)
+    found = list(cases.outcome[cases.votes])
     users = f"{min(sizes)} to {max(sizes)}" if len(sizes) > 1 else str(sizes[0])
-    counts = len(found), found.count(YES), found.count(NO)
-    choice = matters_most(claim, cases)
-    return Entry(claim.title, claim.section, users, protocol.verdict(found), *counts, choice, claim.headline)
-
-
-def matters_most(claim: Claim, cases: pd.DataFrame) -> str:
-    """The choice that, changed alone, most often gains or loses a yes; "" if none ever does.
-
-    Between choices that do so equally often, it is the one that moves the effect further.
-    """
-    cases = cases.assign(yes=cases.outcome == YES, size=np.log(cases.effect) if claim.measure.ratio else cases.effect)
-    # For each choice, the groups of cases that differ in nothing else.
-    groups = {"the problem" if claim.toy else "the network": cases.groupby("reading")}
-    choices = cases.reading.map(CHOICES)
-    for choice in choices.dropna().unique():
-        groups[choice] = cases[(choices == choice) | (cases.reading == CLOSEST)].groupby("network")
-
-    def weight(choice: str) -> tuple[float, float]:
-        changes_the_answer = groups[choice]["yes"].nunique() > 1
-        return changes_the_answer.mean(), groups[choice]["size"].agg(np.ptp).mean()
-
-    return max(groups, key=weight) if cases.yes.nunique() > 1 else ""
+    verdict = protocol.verdict(found) if found else NO_EVIDENCE
+    return Entry(
+        claim.title, claim.section, users, verdict, len(found), found.count(YES), found.count(NO), claim.headline
+    )
