@@ -13,24 +13,20 @@ Names = tuple[str, ...]
 
 
 class Numbered(Names):
-    """Default names, such as x1 and x2, that remember the `labels` of a Series that the problem was stated with."""
-
-    labels: Names = ()
+    """No longer made. An earlier release gave Results names of this class, and their pickles must still open."""
 
 
-def numbered(prefix: str, count: int, *values: Any) -> Names:
-    """Default names. If one of `values` has labels, no later value may come with those in another order."""
-    names = Numbered(f"{prefix}{i + 1}" for i in range(count))
-    names.labels = text_keys(*values)
-    return names if len(names.labels) == count else tuple(names)
+def numbered(prefix: str, count: int) -> Names:
+    """Default names, such as x1 and x2."""
+    return tuple(f"{prefix}{i + 1}" for i in range(count))
 
 
-def labels(name: str, given: Any, prefix: str, count: int, *values: Any) -> Names:
+def labels(name: str, given: Any, prefix: str, count: int) -> Names:
     """`count` names: those given, or else f1, f2 and so on."""
     ordered = hasattr(given, "__len__") and not isinstance(given, str | set | frozenset)
     # dataclasses.replace hands the default names back, and the count may have changed since.
     if given is None or (isinstance(given, tuple) and given and given == numbered(prefix, len(given))):
-        return numbered(prefix, count, *values, dict.fromkeys(getattr(given, "labels", ())))
+        return numbered(prefix, count)
     if not ordered or len(given) != count or not all(isinstance(label, str) for label in given):
         raise ValueError(f"{name} must be a list of {count} strings, got {given!r}")
     return tuple(given)
@@ -89,7 +85,6 @@ def by_name(name: str, value: Any, names: Names, stated: Names = ()) -> Any:
                 f"{name}: found no single entry for {names[places.index(None)]!r} among the labels {listed(keys)}; "
                 f"the problem's names are {listed(names)}"
             )
-        stated = stated or getattr(names, "labels", ())
         _check_order(name, keys, stated if _are_defaults(names) and len(stated) == len(names) else names)
         return value
     if places == tuple(range(len(keys))) and hasattr(value, "iloc"):

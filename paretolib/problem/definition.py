@@ -82,7 +82,7 @@ class Problem:
         if number("tolerance", tolerance) < 0:
             raise ValueError(f"tolerance must be at least 0, got {tolerance!r}")
         stated = (text_keys(maximize, scales) or _stated[0], text_keys(lower, upper) or _stated[1])
-        names, maximize = _goals(names, maximize, scales)
+        names, maximize = _goals(names, maximize, stated[0])
         if scales is not None:
             scales = finite("scales", by_name("scales", scales, names, stated[0]))
             if scales.shape != (len(names),) or (scales <= 0).any():
@@ -247,7 +247,7 @@ def from_joint(function: Function, lower: ArrayLike, upper: ArrayLike, **options
     return Problem(Part(simulation, 0), lower, upper, constraints=Part(simulation, 1), vectorized=True, **options)
 
 
-def _goals(names: Any, maximize: Any, scales: Any) -> tuple[Names, tuple[bool, ...]]:
+def _goals(names: Any, maximize: Any, stated: Names) -> tuple[Names, tuple[bool, ...]]:
     """The objectives' names and directions. Either may tell how many there are."""
     if names is None and isinstance(maximize, Mapping):
         names = list(maximize)
@@ -255,8 +255,8 @@ def _goals(names: Any, maximize: Any, scales: Any) -> tuple[Names, tuple[bool, .
     count = next(counts, 2)
     if count < 2:
         raise ValueError(f"{'names' if np.isscalar(maximize) else 'maximize'} must describe at least two objectives")
-    names = labels("names", names, "f", count, maximize, scales)
-    return names, senses(by_name("maximize", maximize, names), count)
+    names = labels("names", names, "f", count)
+    return names, senses(by_name("maximize", maximize, names, stated), count)
 
 
 def _box(names: Any, lower: Any, upper: Any, stated: Names) -> tuple[Names, Array, Array]:
@@ -276,4 +276,4 @@ def _box(names: Any, lower: Any, upper: Any, stated: Names) -> tuple[Names, Arra
         raise ValueError(f"lower[{i}] = {lower[i]:g} is above upper[{i}] = {upper[i]:g}")
     with np.errstate(over="ignore"):
         finite("upper - lower", upper - lower)
-    return labels("variable_names", names, "x", len(lower), dict.fromkeys(keys)), lower, upper
+    return labels("variable_names", names, "x", len(lower)), lower, upper

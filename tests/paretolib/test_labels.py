@@ -57,6 +57,24 @@ def test_a_series_of_bounds_is_held_against_the_start(start, copy):
     assert pl.emrp(named, start=start, max_evaluations=1).x.tolist() == [[1, 2]]
 
 
+def test_scales_and_the_knees_weights_are_held_against_a_series_of_directions():
+    maximize, swapped = pd.Series({"gain": True, "cost": False}), pd.Series({"cost": 1.0, "gain": 2.0})
+    with pytest.raises(ValueError, match="stated with 'gain', 'cost'"):
+        pl.Problem(np.array, [0, 0], [1, 1], maximize=maximize, scales=swapped)
+    result = pl.emrp(pl.Problem(np.array, [0, 0], [1, 1], maximize=maximize), seed=1, max_evaluations=20)
+    for front in (result, pl.pareto_front([result])):
+        with pytest.raises(ValueError, match="stated with 'gain', 'cost'"):
+            front.knee(weights=swapped)
+
+
+def test_names_that_an_earlier_release_pickled_still_open():
+    stored = (
+        b"\x80\x04\x95I\x00\x00\x00\x00\x00\x00\x00\x8c\x11paretolib._labels\x94\x8c\x08Numbered\x94\x93\x94\x8c\x02f1\x94\x8c"
+        b"\x02f2\x94\x86\x94\x85\x94\x81\x94}\x94\x8c\x06labels\x94\x8c\x01a\x94\x8c\x01b\x94\x86\x94sb."
+    )
+    assert pickle.loads(stored) == ("f1", "f2")
+
+
 def test_bounds_under_the_default_names_go_by_them():
     assert pl.Problem(np.array, [0, 0], pd.Series({"x2": 2, "x1": 1}), maximize=True).upper.tolist() == [1, 2]
 
