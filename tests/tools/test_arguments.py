@@ -102,7 +102,7 @@ def test_the_marks_go_to_the_callers_folder(tmp_path, monkeypatch, words, out):
 
 def test_the_names_that_are_checked_before_an_install_are_those_that_exist():
     assert set(arguments.STAND_INS) == set(networks.STAND_INS)
-    assert set(arguments.STAGES) == set(checks.COMMANDS) - {checks.TOGETHER}
+    assert set(arguments.STAGES) == {"lint", *checks.PYTEST_OPTIONS} - {checks.TOGETHER}
 
 
 def test_environment_yml_is_in_step_with_pyproject():
