@@ -8,6 +8,7 @@ import inspect
 import json
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -67,6 +68,11 @@ def describe(network: str | Path) -> str:
     """What a figure's title calls the network."""
     name = stand_in(network)
     return f"{name} network" if name else Path(network).name.replace("$", r"\$")
+
+
+def with_papers_formulas(network: ocdma.Network) -> ocdma.Network:
+    """A network with the same values, but without any formula that a model of one's own overrides."""
+    return ocdma.Network(**{field.name: getattr(network, field.name) for field in fields(ocdma.Network)})
 
 
 def _is_table(network: str | Path) -> bool:

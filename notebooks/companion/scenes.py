@@ -64,7 +64,8 @@ def weighted_sum(weight: float, dent: float) -> Scene:
 
 def hypervolume(reference_f: float, reference_g: float, reveal: bool) -> Scene:
     reference = np.array([reference_f, reference_g])
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # an area of 0 is plain to see here
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the hypervolume is 0", RuntimeWarning)  # that is plain to see here
         areas = {name: pl.hypervolume(points, reference) for name, points in RIVALS.items()}
     if not reveal:
         return panels.two_fronts(RIVALS, None, reference), "Which front is better? Vote, then tick “show the areas”."

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -10,15 +11,23 @@ from PIL import Image
 import paretolib as pl
 
 from ..measures import moves
+from ..output import stamp
 from . import canvas, legend_below
 from .marks import ROLES, draw_now, draw_paths, places
 from .released import both_spaces, journey, stages
 
 __all__ = ["animation", "both_spaces", "journey", "stages"]
 
+START: dict[str, Any] = {"marker": "*", "color": "gold", "mec": "black", "ms": 11, "ls": "none", "label": "start"}
 
-def animation(results: Sequence[pl.Result], front: pl.Result, frames: int = 48, dpi: int = 90) -> bytes:
-    """Figs. 9 and 10 side by side, iteration by iteration, as a GIF. Only what moves is drawn again for each frame."""
+
+def animation(
+    results: Sequence[pl.Result], front: pl.Result, frames: int = 48, dpi: int = 90, *, note: str = ""
+) -> bytes:
+    """Figs. 9 and 10 side by side, iteration by iteration, as a GIF, with any `note` above them.
+
+    Only what moves is drawn again for each frame.
+    """
     figure, axes = canvas(len(results), size=(9.0, 3.9), sharex=True, sharey=True, squeeze=False)
     figure.set_dpi(dpi)
     scenes = []
@@ -26,10 +35,12 @@ def animation(results: Sequence[pl.Result], front: pl.Result, frames: int = 48, 
         front.plot(ax=ax)
         draw_paths(ax, table := moves(result), result.names, result.method)
         now = draw_now(ax, result.objectives, result.method, f"{result.method} now")
+        ax.plot(*result.history[0].objectives.T, **START)
         ax.set_title(result.method)
         ax.label_outer()
         scenes.append((result, table, [*ax.lines[1:3], now, ax.title]))
-    legend_below(figure)
+    legend_below(figure, columns=4)
+    stamp(figure, note)
     screen = FigureCanvasAgg(figure)
     moving = [artist for *_, artists in scenes for artist in artists]
     figure.draw_without_rendering()
