@@ -16,7 +16,7 @@ from . import BLUE, GREEN, ORANGE, TRUE_FRONT
 from .marks import draw_hills, draw_now, draw_rectangles
 
 
-PHONE_STYLE: Any = {"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 9, "axes.labelpad": 2}
+PHONE_STYLE: Any = {"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 9, "axes.labelpad": 2, "axes.titlepad": 9}
 
 
 def fit_to_phone(figure: Figure) -> None:
