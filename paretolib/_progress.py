@@ -1,10 +1,10 @@
 """How far a long job has come: a bar in a terminal or a notebook, and a line now and then in a log file."""
 
 import sys
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
+from functools import partial
 
 SECONDS_BETWEEN_LINES = 30
 
@@ -16,35 +16,23 @@ def progress_bar(
     """Gives a function to call with the count so far. `done` is the count at the start."""
     if not shown or sys.stderr is None:
         yield lambda count: None
-    elif sys.stderr.isatty() or _in_notebook():
-        from tqdm.auto import tqdm
+        return
+    from tqdm.auto import tqdm
 
-        if sys.platform == "emscripten":
-            tqdm.monitor_interval = 0  # the monitor is a thread, and a browser has none
-        with tqdm(desc=label, total=total, initial=done, unit=f" {unit}", leave=False) as bar:
-            yield lambda count: bar.update(count - bar.n)
-    else:
-        started = written = time.monotonic()
-        count = done
+    class Lines(tqdm):
+        """For a log file. tqdm calls `display` at the start, at the end, and at most once in each `mininterval`."""
 
-        def write() -> None:
-            nonlocal written
-            written = time.monotonic()
+        def display(self, *_: object, **__: object) -> None:
             of = "" if total is None else f" of {total:,}"
-            elapsed = timedelta(seconds=round(written - started))
-            print(f"{label}: {count:,}{of} {unit} after {elapsed}", file=sys.stderr, flush=True)
+            elapsed = timedelta(seconds=round(self.format_dict["elapsed"]))
+            print(f"{label}: {self.n:,}{of} {unit} after {elapsed}", file=sys.stderr, flush=True)
 
-        def advance_to(now: int) -> None:
-            nonlocal count
-            count = now
-            if time.monotonic() - written >= SECONDS_BETWEEN_LINES:
-                write()
-
-        write()
-        try:
-            yield advance_to
-        finally:
-            write()
+    if sys.platform == "emscripten":
+        tqdm.monitor_interval = 0  # the monitor is a thread, and a browser has none
+    is_watched = sys.stderr.isatty() or _in_notebook()
+    kind = tqdm if is_watched else partial(Lines, mininterval=SECONDS_BETWEEN_LINES, miniters=0)
+    with kind(desc=label, total=total, initial=done, unit=f" {unit}", leave=False) as bar:
+        yield lambda count: bar.update(count - bar.n)
 
 
 def _in_notebook() -> bool:

@@ -7,13 +7,14 @@ at the start and once after each iteration. A point's way is: solver -> `Run.eva
 import secrets
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
 
 from .._checks import Array, finite, whole_number
 from .._labels import by_name
+from .._progress import progress_bar
 from ..front.dominance import load_moocore
 from ..problem.answers import Answer
 from ..problem.definition import Problem, require_function
@@ -164,8 +165,10 @@ class Run:
         self._started, self._iteration = time.perf_counter(), 0
         self._history: list[Snapshot] = []
         self._latest = self.record.front.points()  # the solver's own points; none yet
+        total = int(self.budget) if self.budget < np.inf else None
+        bar = progress_bar(self.options["progress"], self.method, total, "evaluations")
         try:
-            with np.errstate(all="ignore"), self.working(), self._progress_bar() as show:  # failed points hold inf
+            with np.errstate(all="ignore"), self.working(), bar as show:  # failed points hold inf
                 status = None
                 steps = search() if self.n else [self.evaluate(np.empty((1, 0)))]  # every variable may be fixed
                 for iteration, points in enumerate(steps):
@@ -183,13 +186,6 @@ class Run:
             if original is not error:
                 raise original from None
             raise
-
-    def _progress_bar(self) -> AbstractContextManager[Callable[[int], object]]:
-        if not self.options["progress"]:
-            return nullcontext(lambda count: None)
-        from .._progress import progress_bar
-
-        return progress_bar(True, self.method, int(self.budget) if self.budget < np.inf else None, "evaluations")
 
     def _end_of(self, iteration: int, points: Points) -> Status | None:
         """Note the solver's points after an iteration, and say why the run ends there, if it does."""
