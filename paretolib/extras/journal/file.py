@@ -71,7 +71,7 @@ class Journal:
             contents = read(self._file.readall(), self.problem)
         except ValueError as error:
             raise ValueError(f"journal {self.path} was left as it is, because {error}") from None
-        self._columns, self._dialect, self._length = contents.columns, contents.dialect, contents.length
+        self._columns, self._dialect, self._length = contents.answer.widths, contents.dialect, contents.length
         self._count, self._torn, self._left_as = len(contents.seeds), True, self._state()
         return contents
 

@@ -16,7 +16,7 @@ from ..._spreadsheet import OTHER_MARK, decimal_mark, number_in
 from ...problem import Problem
 from ...problem.answers import Answer, Widths, failed
 from ...problem.simulation import PARTS
-from .layout import FORMAT, LAST_COLUMNS, Dialect, header
+from .layout import FORMAT, Dialect, header
 from .text import JournalText
 
 
@@ -28,7 +28,6 @@ class Contents:
     answer: Answer
     failures: dict[int, str]  # the reason, by row
     seeds: list[int | None]  # of the run that wrote each row
-    columns: Widths  # how many the header has for constraints and for equalities
     dialect: Dialect
     length: int  # in bytes, up to the last line end; 0 if there is no header yet
 
@@ -36,7 +35,7 @@ class Contents:
 def read(data: bytes, problem: Problem) -> Contents:
     n, k = len(problem.lower), len(problem.names)
     if _is_a_torn_header(data, problem):
-        return Contents(np.empty((0, n)), failed((0,), k, ""), {}, [], (0, 0), Dialect(), 0)
+        return Contents(np.empty((0, n)), failed((0,), k, ""), {}, [], Dialect(), 0)
     text = JournalText(data)
     names = text.names
     columns = _check_header(names, problem, text.dialect.encoding)
@@ -46,8 +45,10 @@ def read(data: bytes, problem: Problem) -> Contents:
     values, failures, seeds = array("d"), {}, list[int | None]()
     for line, row in text.rows():
         try:
-            if len(row) < len(names) or row[-1] != str(FORMAT):
-                _check_format(row, len(names))
+            if len(row) < len(names):
+                raise ValueError(f"expected {len(names)} cells, found {len(row)}")
+            if row[-1] != str(FORMAT) and _numbers([row[-1].replace(",", ".")], names[-1:], ".") != [FORMAT]:
+                raise ValueError(f"the row is in journal format {row[-1]}; this paretolib reads format {FORMAT} only")
             if failure := row[-3].strip():
                 failures[len(seeds)] = failure
                 values.extend(_numbers(row[:n], names, mark) + [math.nan] * k)
@@ -58,7 +59,7 @@ def read(data: bytes, problem: Problem) -> Contents:
             raise ValueError(f"line {line}: {error}") from None
         seeds.append(_seed(row[-2]))
     x, f, g, h = np.split(np.array(values).reshape(-1, len(valued)), np.cumsum([n, k, columns[0]]), axis=1)
-    return Contents(x, Answer(f, g, h), failures, seeds, columns, replace(text.dialect, decimal=mark), text.length)
+    return Contents(x, Answer(f, g, h), failures, seeds, replace(text.dialect, decimal=mark), text.length)
 
 
 def _decimal_mark(text: JournalText, valued: list[int]) -> str:
@@ -127,11 +128,3 @@ def _spellings(name: str, encoding: str) -> set[str]:
     pages = ("cp1252", "cp1250", "cp1251", "cp1253", "mac_roman", "cp850")
     garbled += [name.encode(page, errors="replace").decode(encoding, errors="replace") for page in pages]
     return {tidy(spelling) for spelling in (name, *garbled)}
-
-
-def _check_format(row: list[str], columns: int) -> None:
-    if len(row) < columns:
-        raise ValueError(f"expected {columns} cells, found {len(row)}")
-    (version,) = _numbers([row[-1].replace(",", ".")], [LAST_COLUMNS[-1]], ".")
-    if version != FORMAT:
-        raise ValueError(f"the row is in journal format {version:g}, and this paretolib reads format {FORMAT} only")
