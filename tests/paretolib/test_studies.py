@@ -156,8 +156,8 @@ def test_a_probe_that_fails_neither_ends_the_study_nor_hides_a_changed_file(tmp_
         result = study([method], reading(tmp_path / "price", fault), [1], **options).result[0]
         return result.objectives[0, 1], result.seconds
 
-    first, second, again = map(with_price, (1, 2, 1))
-    assert (first[0], second[0], again) == (1, 2, first)
+    first = with_price(1)
+    assert (first[0], with_price(1), with_price(2)[0]) == (1, first, 2)
 
 
 @pytest.mark.filterwarnings("ignore:EORP got")

@@ -15,6 +15,7 @@ from typing import Any
 
 LIBRARY = Path(__file__).parents[2]
 MAIN = {"__main__", "__mp_main__"}  # the names of a notebook or a script
+PATH_FORMS: Any = os.path.abspath, os.path.realpath  # a symbolic link may lead into Python's folders, or out of them
 
 
 def is_own(module: ModuleType | None) -> bool:
@@ -63,17 +64,16 @@ def locate(name: str) -> str | None:
 
 @cache
 def is_installed(file: str) -> bool:
-    """Whether it is part of Python, of a package or of this library. A symbolic link may lead to it, or away."""
-    paths = Path(file), Path(os.path.realpath(file))
-    return any(path.is_relative_to(folder) for path in paths for folder in _installation())
+    """Whether it is part of Python, of a package or of this library."""
+    return any(os.path.normcase(form(file)).startswith(_installation()) for form in PATH_FORMS)
 
 
 @cache
-def _installation() -> set[str]:
+def _installation() -> tuple[str, ...]:
     python = [sysconfig.get_path("stdlib"), os.path.join(sys.base_exec_prefix, "DLLs")]  # the second on Windows
     zipped = [entry for entry in sys.path if entry.endswith(".zip")]  # the standard library, in a browser
     folders = [str(LIBRARY), *python, *zipped, site.getusersitepackages(), *site.getsitepackages()]
-    return {*folders, *map(os.path.realpath, folders)}
+    return tuple(os.path.normcase(os.path.join(form(folder), "")) for folder in folders for form in PATH_FORMS)
 
 
 def forget_own_modules() -> None:

@@ -36,7 +36,7 @@ class Notes:
     def _read(self) -> None:
         try:
             stored = json.loads(self.path.read_bytes())
-            seen, self.failed = dict(stored["ingredients"]), list(stored["failed"])
+            seen, self.failed = dict(stored["ingredients"]), [list(map(float, point)) for point in stored["failed"]]
             if "version" not in stored:  # it is 1, which has one fingerprint for each, made in another way
                 old = ingredients(self._problem, version=1)
                 seen = {it: [self._start[it] if seen[it] == old[it] else seen[it]] for it in seen.keys() & old}

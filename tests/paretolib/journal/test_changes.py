@@ -186,7 +186,15 @@ pl.emrp(pl.Problem(f, [0], [1], maximize=False), seed=1, max_evaluations=20, jou
     assert "(in objectives.PRICE)" in third.stderr
 
 
-@pytest.mark.parametrize("damage", ["[", "[]", '{"version": 2, "ingredients": {"objectives": 1}, "failed": []}'])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "[",
+        "[]",
+        '{"ingredients": {}, "failed": [[null]]}',
+        '{"version": 2, "ingredients": {"objectives": 1}, "failed": []}',
+    ],
+)
 def test_damaged_notes_are_refused_and_the_journal_stays_free(path, damage):
     scope = notebook(COUNTED, "price = lambda: 1")
     run(scope, path)
