@@ -47,8 +47,8 @@ def read(data: bytes, problem: Problem) -> Contents:
         try:
             if len(row) < len(names):
                 raise ValueError(f"expected {len(names)} cells, found {len(row)}")
-            if row[-1] != str(FORMAT) and _numbers([row[-1].replace(",", ".")], names[-1:], ".") != [FORMAT]:
-                raise ValueError(f"the row is in journal format {row[-1]}; this paretolib reads format {FORMAT} only")
+            if (it := row[-1]) != str(FORMAT) and _numbers([it.replace(",", ".")], names[-1:], ".") != [FORMAT]:
+                raise ValueError(f"the row is in journal format {it}, and this paretolib reads format {FORMAT} only")
             if failure := row[-3].strip():
                 failures[len(seeds)] = failure
                 values.extend(_numbers(row[:n], names, mark) + [math.nan] * k)
