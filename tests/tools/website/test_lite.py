@@ -106,7 +106,9 @@ def test_a_notebook_runs_from_its_link(number, page, host, url, report):
     end = f"{time.perf_counter() - clicked:.0f} s, {sum(host.sent) / 1e6:.1f} MB"
     report.append(f"| {number} | {started:.0f} s, {loaded_mb:.1f} MB | {figure} | {end} |")
 
-    assert all(cell.execution_count for cell in cells(page) if cell.cell_type == "code")
+    for cell in (cell for cell in cells(page) if cell.cell_type == "code"):
+        assert cell.execution_count
+        assert all(out.execution_count == cell.execution_count for out in cell.outputs if "execution_count" in out)
     assert shown(cells(page)) == shown(nbformat.read(path, as_version=4).cells)
     assert page.evaluate("[...document.querySelectorAll('.jp-Notebook img')].every(img => img.naturalWidth)")
     expect(page.get_by_role("heading", level=1).first).to_be_in_viewport()

@@ -127,8 +127,9 @@ async function main() {
   const kernel = await until(() => panel.sessionContext.session?.kernel);
   const failure = watchRuns(panel, () => document.body.dataset.state === "running" || sayHowItWent());
   const sayHowItWent = () => say(failure() ? "failed" : "ready", failure());
-  // The playground's panels lay their pictures out for the screen, which a kernel cannot see.
-  const code = `__import__("os").environ["PARETOLIB_SCREEN_PX"] = "${innerWidth}"`;
+  // The playground's panels lay their pictures out for the screen, which a kernel cannot see. This kernel counts
+  // even a silent request as a cell, so the count is put back.
+  const code = `__import__("os").environ["PARETOLIB_SCREEN_PX"] = "${innerWidth}"; get_ipython().execution_count -= 1`;
   await kernel.requestExecute({ code, silent: true, store_history: false }).done;
   clearTimeout(timer);
   if (!run) return say("ready", "Python has started anew, so begin with Run > Run All Cells.");
