@@ -21,7 +21,7 @@ def printed(number, *last_cells, **parameters):
 
 
 def test_lesson_04_finds_no_plateau_where_there_is_none():
-    text = printed("04", seed=7, size=8, network="Crowded", reading="defaults")
+    text = printed("04", seed=7, size=8, network="Crowded")
     assert text.count("no plateau") == 3
     assert "published" not in text
 
