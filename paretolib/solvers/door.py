@@ -1,7 +1,5 @@
 """The one door from the core to the extras: a run loads the workers or the journal only if its options ask for them."""
 
-from typing import Any
-
 from ..problem import Problem
 from .evaluator import Evaluator
 from .options import DEFAULTS, Options
@@ -18,17 +16,15 @@ def new_run(method: str, problem: Problem, options: Options, once: bool = False)
     if unknown := sorted(options.keys() - DEFAULTS.keys()):
         raise TypeError(f"{method} got an unexpected keyword argument {unknown[0]!r}")
     options = DEFAULTS | options
-    evaluator = evaluator_for(problem, options["catch"], options["workers"], options["timeout"])
+    workers, timeout = options["workers"], options["timeout"]
+    if type(workers) is int and workers == 1 and timeout is None:
+        evaluator = Evaluator(problem, options["catch"])
+    else:
+        from ..extras.workers.evaluator import ParallelEvaluator
+
+        evaluator = ParallelEvaluator(problem, options["catch"], workers, timeout)
     if options["journal"] is None:
         return Run(method, problem, evaluator, options, once)
     from ..extras.journal.run import JournalledRun
 
     return JournalledRun(method, problem, evaluator, options, once)
-
-
-def evaluator_for(problem: Problem, catch: Any = None, workers: Any = 1, timeout: Any = None) -> Evaluator:
-    if type(workers) is int and workers == 1 and timeout is None:
-        return Evaluator(problem, catch)
-    from ..extras.workers.evaluator import ParallelEvaluator
-
-    return ParallelEvaluator(problem, catch, workers, timeout)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import paretolib as pl
-from paretolib.solvers.door import evaluator_for
+from paretolib.solvers.door import new_run
 
 pytestmark = [pytest.mark.slow, pytest.mark.system]
 
@@ -33,7 +33,7 @@ def grow(client, count):
 
 def test_no_number_of_workers_means_the_clusters_threads(client):
     grow(client, 7)
-    assert evaluator_for(LINE, workers=None).workers == 7
+    assert new_run("any", LINE, {"workers": None}).workers == 7
 
 
 @pytest.mark.parametrize("workers", [3, None])

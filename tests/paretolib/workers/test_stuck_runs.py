@@ -18,7 +18,7 @@ import psutil
 import pytest
 
 import paretolib as pl
-from paretolib.solvers.door import evaluator_for
+from paretolib.solvers.door import new_run
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::RuntimeWarning")]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and a shell")
@@ -269,6 +269,6 @@ def test_no_number_of_workers_means_the_cores_that_this_process_may_use():
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, [min(cores)])
     try:
-        assert evaluator_for(line(), workers=None).workers == 1
+        assert new_run("any", line(), {"workers": None}).workers == 1
     finally:
         os.sched_setaffinity(0, cores)
