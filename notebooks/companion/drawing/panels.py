@@ -15,17 +15,16 @@ from ..toys import Toy, Trace
 from . import BLUE, GREEN, ORANGE, TRUE_FRONT
 from .marks import draw_hills, draw_now, draw_rectangles
 
-
 PHONE_STYLE: Any = {"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 9, "axes.labelpad": 2, "axes.titlepad": 9}
 
 
 def fit_to_phone(figure: Figure) -> None:
-    """Rearrange a picture for 360 pixels, at which it is not shrunk. It stays low, so that its sliders stay in sight."""
+    """Rearrange a picture for 360 pixels, at which it is not shrunk. It is low, so its sliders stay in sight."""
     *upper, left, right = figure.axes
     for legend in list(figure.legends):
         legend.remove()
     height = 3.9 if upper else 2.6  # inches, as are the boxes: left, bottom, width, height
-    boxes = {ax: (0.6, 2.4, 3.07, 1.2) for ax in upper}
+    boxes = dict.fromkeys(upper, (0.6, 2.4, 3.07, 1.2))
     bottom, tall = (0.4, 1.25) if upper else (1.02, 1.3)
     boxes |= {left: (0.52, bottom, 1.3, tall), right: (2.33, bottom, 1.3, tall)}
     figure.set_size_inches(3.75, height)
