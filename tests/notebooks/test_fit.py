@@ -43,7 +43,7 @@ def test_a_count_is_near_within_its_factor_on_either_side():
 def test_the_search_takes_a_clear_gain_and_leaves_a_slight_one(monkeypatch, tmp_path):
     def counts_under(reading):
         off = 0.5 + abs(reading.growth - 0.8) + 0.001 * abs(reading.first_k - 7)
-        return pd.DataFrame({"off": [off], "near": [True]})
+        return pd.DataFrame({"factor": [1.35], "off": [off], "near": [True]})
 
     monkeypatch.setattr(fit, "counts_under", counts_under)
     assert fit.search()[0] == replace(fit.START, growth=0.8)

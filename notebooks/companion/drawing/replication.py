@@ -13,7 +13,6 @@ import paretolib as pl
 
 from .. import Array
 from ..readings import FITTED, LETTER
-from ..replication.counts import NEAR
 from . import BLUE, ORANGE, STYLES, TRUE_FRONT, canvas, legend_below
 
 # Each outcome has a colour and a sign, so that the picture also reads in grey.
@@ -58,12 +57,12 @@ def cases(outcomes: pd.DataFrame) -> Figure:
 
 def counts(table: pd.DataFrame) -> Figure:
     """Our points, evaluations and iterations against Table I's, with a row for EMRP and one for EORP."""
-    figure, axes = canvas(len(NEAR), 2, size=(10.0, 5.6), sharex=True, sharey="col")
+    figure, axes = canvas(3, 2, size=(10.0, 5.6), sharex=True, sharey="col")
     for row, method in zip(axes, ("EMRP", "EORP"), strict=True):
-        for ax, (count, factor) in zip(row, NEAR.items(), strict=True):
+        for ax, count in zip(row, ("points", "evaluations", "iterations"), strict=True):
             own = table[(table.method == method) & (table["count"] == count)]
             fitted, letter = own[own.reading == FITTED], own[own.reading == LETTER]
-            band = fitted.published / factor, fitted.published * factor
+            band = fitted.published / fitted.factor, fitted.published * fitted.factor
             ax.fill_between(fitted.users, *band, color="0.88", linewidth=0, label="near the published")
             ax.plot(fitted.users, fitted.published, "k_", markersize=14, markeredgewidth=2, label="published")
             ax.plot(fitted.users, fitted.ours, label=f"{method}, {FITTED}", **STYLES[method])

@@ -14,8 +14,9 @@ def beside_published(runs: pd.DataFrame) -> pd.DataFrame:
     published = published_table().rename(columns=lambda name: name.removeprefix("published_").removeprefix("distinct_"))
     ours = runs.groupby(key)[list(NEAR)].median().reset_index().melt(key, var_name="count", value_name="ours")
     counts = ours.merge(published.melt(key, list(NEAR), "count", "published"))
-    off = np.log(counts.ours / counts.published) / np.log(counts["count"].map(NEAR))
-    return counts.assign(off=off, near=off.abs() <= 1)
+    factor = counts["count"].map(NEAR)
+    off = np.log(counts.ours / counts.published) / np.log(factor)
+    return counts.assign(factor=factor, off=off, near=off.abs() <= 1)
 
 
 def misfit(counts: pd.DataFrame) -> float:

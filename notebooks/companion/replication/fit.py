@@ -98,7 +98,7 @@ def main(words: list[str]) -> int:
         return 2
     chosen, tried = search()
     Output(folder).table("data/fit", tried)
-    print(counts_under(chosen).drop(columns="off").to_string(index=False))
+    print(counts_under(chosen).drop(columns=["factor", "off"]).to_string(index=False))
     print("Chosen:", ", ".join(f"{name} = {value}" for name, value in settings(chosen).items()))
     print(f"Wrote all {len(tried)} readings tried to {folder / 'data' / 'fit.csv'}")
     return 0
