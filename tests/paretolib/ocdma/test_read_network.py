@@ -211,6 +211,7 @@ def test_a_formula_gives_its_saved_value(read):
     assert_is_clean(read(saved))
 
 
+@pytest.mark.slow
 def test_a_file_past_the_size_limit_is_refused(tmp_path, read):
     (tmp_path / "huge.csv").touch()
     os.truncate(tmp_path / "huge.csv", 30_000_001)
@@ -222,6 +223,7 @@ def test_a_file_past_the_size_limit_is_refused(tmp_path, read):
 
 @settings(derandomize=True, deadline=None, max_examples=150)
 @given(st.integers(0, len(CLEAN)), st.binary(max_size=3) | st.sampled_from([b'"', b"\n", b",", b";", b"e", b"."]))
+@pytest.mark.slow
 def test_damage_never_loses_a_user_or_raises_another_error(tmp_path_factory, position, junk):
     path, content = tmp_path_factory.getbasetemp() / "damaged.csv", CLEAN.encode()
     path.write_bytes(content[:position] + junk + content[position:])
@@ -232,6 +234,7 @@ def test_damage_never_loses_a_user_or_raises_another_error(tmp_path_factory, pos
     assert outcome == 3 or outcome.startswith(str(path))
 
 
+@pytest.mark.slow
 def test_importing_the_library_loads_no_reader_or_plotter():
     script = "import sys, paretolib; print({'pandas', 'matplotlib', 'openpyxl', 'scipy.io'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.strip() == "set()"
