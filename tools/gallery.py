@@ -35,8 +35,11 @@ def page(folder: Path, *, coming: Iterable[str] = (), runs: list[provenance.Run]
         drawn_by |= {picture: notebook for picture in pictures if picture.stem in quoted and picture not in drawn_by}
     from_paper = [picture for picture in pictures if picture in drawn_by and _number(picture)]
     ours = [picture for picture in drawn_by if not _number(picture)]
-    parts = [OPENING, "".join(f"- [{title}]({name})\n" for name, title in TABLES.items() if folder / name in files)]
-    parts.append(provenance.describe(provenance.read(folder) if runs is None else runs))
+    tables = [name for name in TABLES if folder / name in files]
+    made_by = provenance.describe(
+        provenance.read(folder) if runs is None else runs, [*tables, *(p.name for p in drawn_by)]
+    )
+    parts = [OPENING, "".join(f"- [{TABLES[name]}]({name})\n" for name in tables), made_by]
     for heading, group in (("The paper's figures", from_paper), ("Our other figures", ours)):
         if group:
             parts += [f"## {heading}\n", *(_entry(picture, drawn_by[picture], files) for picture in group)]

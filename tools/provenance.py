@@ -10,6 +10,7 @@ import os
 import platform
 import re
 import subprocess
+from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -58,8 +59,8 @@ def encode(runs: list[Run]) -> bytes:
     return (json.dumps({"runs": runs}, indent=1) + "\n").encode()
 
 
-def describe(runs: list[Run]) -> str:
-    """The record as a section of Markdown."""
+def describe(runs: list[Run], shown: Iterable[str] = ()) -> str:
+    """The record as a section of Markdown, for a page on which these files are `shown`."""
     parts = ["## What made these files\n"] if runs else []
     for number, run in enumerate(runs):
         files = ", ".join(map(_code, run["files"]))
@@ -72,6 +73,8 @@ def describe(runs: list[Run]) -> str:
             f"- Commit: {run['commit']}.\n"
             f"- Versions: {versions}, on {run['system']}.\n"
         )
+    if runs and (unknown := sorted(set(shown).difference(*(run["files"] for run in runs)))):
+        parts.append(f"There is no record of what made {', '.join(map(_code, unknown))}.\n")
     return "\n".join(parts)
 
 

@@ -65,6 +65,12 @@ def test_a_damaged_record_is_made_anew(make, tmp_path, damaged):
     assert make("a.csv") == page
 
 
+def test_a_file_that_was_there_before_any_record_is_put_down_to_no_run(make, tmp_path):
+    write(tmp_path / "out" / "fig03_hypervolume.png", b"old")
+    assert "There is no record of what made `fig03_hypervolume.png`." in make("table1.csv")
+    assert "no record" not in make("fig03_hypervolume.png")
+
+
 def test_a_failed_run_does_not_even_make_the_folder(make, tmp_path):
     with pytest.raises(execute.NotebookError):
         make("a.csv", fails=True)
