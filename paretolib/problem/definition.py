@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .._checks import Array, Sense, finite, number, senses
 from .._labels import Names, by_name, labels, positions, text_keys
 from .answers import FLOAT, REAL, Answer, agreed, failed, read_constraints, read_objectives, stack
-from .simulation import PARTS, Part, Simulation
+from .simulation import PARTS, Part, Simulated
 
 Function = Callable[[Array], Any]
 Catch = tuple[type[BaseException], ...]
@@ -135,8 +135,7 @@ class Problem:
             raise ValueError(f"simulate must be a function that returns (objectives, constraints), got {simulate!r}")
         if "constraints" in options:
             raise ValueError("constraints come from simulate, which returns (objectives, constraints)")
-        simulation = Simulation(simulate)
-        return cls(Part(simulation, 0), lower, upper, constraints=Part(simulation, 1), **options)
+        return cls(Part(simulate, 0), lower, upper, constraints=Part(simulate, 1), **options)
 
     @classmethod
     def from_pymoo(cls, problem: Any, **options: Any) -> "Problem":
@@ -190,7 +189,7 @@ def require_function(problem: Problem, caller: str) -> None:
 def ask(problem: Problem, x: Array, catch: Catch = ()) -> Answer:
     """Call the objectives, the constraints and the equalities in turn, at one point or, if vectorised, at several."""
     g = h = NO_VALUES if x.ndim == 1 else np.empty((len(x), 0))
-    simulated: dict[Simulation, Any] = {}
+    simulated: Simulated = {}
     try:
         f = _values("objectives", problem.objectives, problem, x, catch, simulated)
         if problem.constraints is not None:
@@ -203,10 +202,10 @@ def ask(problem: Problem, x: Array, catch: Catch = ()) -> Answer:
     return Answer(f, g, h, "", (0, 0) if g is h else None)  # stating the widths is faster than measuring them
 
 
-def _with_simulated_constraints(answer: Answer, problem: Problem, x: Array, simulated: dict[Simulation, Any]) -> Answer:
+def _with_simulated_constraints(answer: Answer, problem: Problem, x: Array, simulated: Simulated) -> Answer:
     """A failed `answer`, with the constraint values if a simulation has already given them."""
     part = problem.constraints
-    if isinstance(part, Part) and part.simulation in simulated:
+    if isinstance(part, Part) and id(part.simulate) in simulated:
         with suppress(_Failure, ValueError):  # anything may stand in their place at a point that failed
             g = _values("constraints", part, problem, x, (), simulated)
             h = answer.equalities if problem.equalities is None else np.full((*x.shape[:-1], 1), np.nan)
@@ -218,15 +217,15 @@ class _Failure(Exception):
     """A function has no value at this point, so those after it are not called."""
 
 
-def _values(name: str, function: Any, problem: Problem, x: Array, catch: Catch, simulated: Any) -> Array:
+def _values(name: str, function: Any, problem: Problem, x: Array, catch: Catch, simulated: Simulated) -> Array:
     part = function if type(function) is Part else None
     try:
-        value = part.simulation.once(x, simulated) if part else function(x.copy())  # it may write into x
+        value = part.once(x, simulated) if part else function(x.copy())  # it may write into x
     except catch as error:
         raise _Failure(f"{type(error).__name__}: {error}") from None
     if part:
         value = part.pick(value, x.shape[:-1])
-        if part.simulation.ours:
+        if part.ours:
             return value
     names = problem.names if name == "objectives" else None
     if x.ndim == 1:  # a few plain numbers, or one constraint's, need no more checks
@@ -243,8 +242,8 @@ def _values(name: str, function: Any, problem: Problem, x: Array, catch: Catch, 
 
 def from_joint(function: Function, lower: ArrayLike, upper: ArrayLike, **options: Any) -> Problem:
     """`from_simulation` for our own vectorised functions, whose answers need no checking."""
-    simulation = Simulation(function, ours=True)
-    return Problem(Part(simulation, 0), lower, upper, constraints=Part(simulation, 1), vectorized=True, **options)
+    objectives, constraints = (Part(function, index, ours=True) for index in range(2))
+    return Problem(objectives, lower, upper, constraints=constraints, vectorized=True, **options)
 
 
 def _goals(names: Any, maximize: Any, stated: Names) -> tuple[Names, tuple[bool, ...]]:

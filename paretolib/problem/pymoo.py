@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
-from .simulation import Part, Simulation
+from .simulation import Part
 
 
 def arguments(problem: Any) -> dict[str, Any]:
@@ -25,11 +25,11 @@ def arguments(problem: Any) -> dict[str, Any]:
         lower, upper = ([0] * len(kinds), [1] * len(kinds)) if bool in kinds else (problem.xl, problem.xu)
     if lower is None or upper is None or None in (*lower, *upper):
         raise ValueError("from_pymoo needs bounds, but this problem has no xl or no xu")
-    simulation = Simulation(partial(_values, problem, kinds), parts=3, ours=True, loops=problem.elementwise)
+    part = partial(Part, partial(_values, problem, kinds), ours=True, loops=problem.elementwise)
     return {
-        "objectives": Part(simulation, 0),
-        "constraints": Part(simulation, 1),
-        "equalities": Part(simulation, 2) if problem.n_eq_constr else None,
+        "objectives": part(0),
+        "constraints": part(1),
+        "equalities": part(2) if problem.n_eq_constr else None,
         "lower": lower,
         "upper": upper,
         "maximize": (False,) * problem.n_obj,

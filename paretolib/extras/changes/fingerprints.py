@@ -54,7 +54,7 @@ def ingredients(problem: Problem, version: int = 2) -> dict[str, str]:
     waiting = deque((name, getattr(problem, name)) for name in PARTS)
     while waiting:
         name, value = waiting.popleft()
-        value = value.simulation.function if type(value) is Part else value
+        value = value.simulate if type(value) is Part else value
         with suppress(Exception):
             itself, parts = _taken_apart(value)
             found[name] = fingerprint(itself, seeds=False, version=version)[:16]

@@ -45,7 +45,7 @@ class JournalledRun(Run):
         if not isinstance(path, str | os.PathLike):
             raise ValueError(f"journal must be the path of a CSV file, got {path!r}")
         # A row should not wait for the rest of its batch, if the function works through the points one by one anyway.
-        self.evaluator.one_at_a_time |= isinstance(function, Part) and function.simulation.loops
+        self.evaluator.one_at_a_time |= isinstance(function, Part) and function.loops
         self.answers, self.record.front.forgetful = self._answers_written, False
         try:
             with Journal(path, self.problem) as self._journal, super().working():
