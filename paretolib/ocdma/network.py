@@ -295,11 +295,15 @@ def range_problem(name: str, value: float) -> str | None:
     return f"{name} must be {allowed}, got {value:g}"
 
 
-def _per_user(name: str, value: ArrayLike, users: Sequence[str]) -> Array:
+def for_each_user(name: str, value: ArrayLike, count: int) -> Array:
     values = finite(name, value)
-    if values.shape not in ((), (len(users),)):
-        raise ValueError(f"{name} must be one number or {len(users)}, one for each user; got shape {values.shape}")
-    values = finite(name, np.broadcast_to(values, len(users)))
+    if values.shape not in ((), (count,)):
+        raise ValueError(f"{name} must be one number or {count}, one for each user; got shape {values.shape}")
+    return finite(name, np.broadcast_to(values, count))
+
+
+def _per_user(name: str, value: ArrayLike, users: Sequence[str]) -> Array:
+    values = for_each_user(name, value, len(users))
     for i in (int(values.argmin()), int(values.argmax())):
         if problem := range_problem(name, values[i]):
             raise ValueError(f"{problem} for {users[i]}")

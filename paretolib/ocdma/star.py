@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array, finite, number, positive, whole_number
-from .network import MAX_USERS, Network, in_users_order
+from .network import MAX_USERS, Network, for_each_user, in_users_order
 
 PLANCK_J_S = 6.62607015e-34
 
@@ -84,12 +84,7 @@ def paper_network(users: int, *, seed: int | None = None, **overrides: Any) -> N
         legs = np.random.default_rng(whole_number("seed", seed, least=0)).random((2, count))
     classes = np.repeat([1, 2, 3], [count - 2 * (count // 4), count // 4, count // 4])
     layout = {"tx_km": 2 + 18 * legs[0], "rx_km": 2 + 18 * legs[1], "classes": classes}
-    overrides = in_users_order(overrides, count)
-    for name in layout.keys() & overrides.keys():
-        if np.shape(overrides[name]) not in ((), (count,)):
-            raise ValueError(f"{name} must be one number or {count}, one for each user")
-        layout[name] = np.broadcast_to(overrides.pop(name), count)
-    return star_network(**layout, **overrides)
+    return star_network(count, **layout | overrides)
 
 
 def crowded_network(users: int, *, seed: int | None = None, **overrides: Any) -> Network:
@@ -101,24 +96,22 @@ def crowded_network(users: int, *, seed: int | None = None, **overrides: Any) ->
     return paper_network(users, seed=seed, **{"leak_db": -15.0, "coders_db": 14.0, **overrides})
 
 
-def star_network(tx_km: ArrayLike, rx_km: ArrayLike, classes: ArrayLike, **overrides: Any) -> Network:
+def star_network(count: int, /, tx_km: ArrayLike, rx_km: ArrayLike, classes: ArrayLike, **overrides: Any) -> Network:
     """A network from each user's two fibre lengths and class, with `paper_network`'s values unless overridden."""
     for name in overrides:
         if name not in OVERRIDES:
             close = difflib.get_close_matches(name, OVERRIDES, n=1)
             hint = f"did you mean {close[0]}?" if close else f"the values are {', '.join(OVERRIDES)}"
             raise ValueError(f"a network has no value called {name!r}; {hint}")
-    overrides = in_users_order({"tx_km": tx_km, "rx_km": rx_km, "classes": classes, **overrides}, np.size(tx_km))
-    tx_km, rx_km, classes = (finite(name, overrides.pop(name)) for name in ("tx_km", "rx_km", "classes"))
-    if tx_km.ndim != 1 or not tx_km.shape == rx_km.shape == classes.shape:
-        raise ValueError("tx_km, rx_km and classes must each have one value for each user")
+    overrides = in_users_order({"tx_km": tx_km, "rx_km": rx_km, "classes": classes, **overrides}, count)
+    tx_km, rx_km, classes = (for_each_user(name, overrides.pop(name), count) for name in ("tx_km", "rx_km", "classes"))
     if min(tx_km.min(), rx_km.min()) < 0:
         raise ValueError("tx_km and rx_km must be at least 0")
     if not np.isin(classes, (1, 2, 3)).all():
         raise ValueError(f"classes must be 1, 2 or 3, got {np.unique(classes).tolist()}")
     link = Link(**{name: overrides.pop(name) for name in LINK_VALUES if name in overrides})
     values: dict[str, Any] = {name: np.take(row, classes.astype(int) - 1) for name, row in CLASSES.items()}
-    values |= {"p_max_w": 37.5e-3, "circuit_power_w": 0.32 * len(tx_km), "inefficiency": 2.7, "chip_rate_hz": 10e9}
+    values |= {"p_max_w": 37.5e-3, "circuit_power_w": 0.32 * count, "inefficiency": 2.7, "chip_rate_hz": 10e9}
     values |= overrides
     values.setdefault("p_min_w", finite("p_max_w", values["p_max_w"]) / 1e4)
     values.setdefault("bandwidth_hz", positive("chip_rate_hz", values["chip_rate_hz"]))
@@ -128,6 +121,6 @@ def star_network(tx_km: ArrayLike, rx_km: ArrayLike, classes: ArrayLike, **overr
         values["gain"] = link.gain(tx_km, rx_km)
         if not values["gain"].diagonal().all():
             raise ValueError("no light gets through fibres this long; check the units: lengths are in km, not metres")
-    elif np.shape(values["gain"]) != (len(tx_km), len(tx_km)):
-        raise ValueError(f"gain: expected shape {(len(tx_km), len(tx_km))}, received shape {np.shape(values['gain'])}")
+    elif np.shape(values["gain"]) != (count, count):
+        raise ValueError(f"gain: expected shape {(count, count)}, received shape {np.shape(values['gain'])}")
     return Network(**values)

@@ -58,7 +58,7 @@ def read_network(
         matrix = read_gain(gain, users, gain_unit, gain_name, encoding, decimal)
         values["gain"] = matrix if gain_rows == "receivers" else matrix.T
     try:
-        return star_network(**values | overrides)
+        return star_network(len(values["classes"]), **values | overrides)
     except ValueError as error:
         raise FileError.at(path, str(error)) from None
 

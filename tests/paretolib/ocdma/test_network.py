@@ -105,6 +105,12 @@ def test_a_misspelt_override_is_refused_with_a_suggestion():
         paper_network(4, p_max=0.1)
 
 
+@pytest.mark.parametrize("name", ["tx_km", "classes", "ber"])
+def test_a_value_is_one_number_or_one_for_each_user(name):
+    with pytest.raises(ValueError, match=f"{name} must be one number or 4, one for each user"):
+        paper_network(4, **{name: [1, 1, 1]})
+
+
 def test_a_seed_draws_a_repeatable_layout():
     first, again, other = (paper_network(8, seed=seed).gain for seed in (1, 1, 2))
     assert np.array_equal(first, again)
