@@ -80,6 +80,7 @@ def test_a_lesson_runs_with_its_exercises_solved_and_loads_only_what_it_needs(nu
     ],
 )
 def test_the_comparison_with_the_library_notices_a_slip(number, right, wrong):
+    assert right in "".join(code(number))
     assert "STOPPED BY AssertionError" in run(number, (right, wrong)).stderr
 
 
