@@ -72,7 +72,8 @@ def is_installed(file: str) -> bool:
 def _installation() -> tuple[str, ...]:
     python = [sysconfig.get_path("stdlib"), os.path.join(sys.base_exec_prefix, "DLLs")]  # the second on Windows
     zipped = [entry for entry in sys.path if entry.endswith(".zip")]  # the standard library, in a browser
-    folders = [str(LIBRARY), *python, *zipped, site.getusersitepackages(), *site.getsitepackages()]
+    packages = filter(None, [site.getusersitepackages(), *site.getsitepackages()])  # a browser's user has no folder
+    folders = [str(LIBRARY), *python, *zipped, *packages]
     return tuple(os.path.normcase(os.path.join(form(folder), "")) for folder in folders for form in PATH_FORMS)
 
 

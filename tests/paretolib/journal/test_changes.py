@@ -230,6 +230,11 @@ print(own_files(), is_installed(os.path.join(sys.base_prefix, "DLLs", "_ssl.pyd"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["{}", "True", "False"]
 
 
+def test_a_browser_has_no_folder_for_the_users_packages(monkeypatch):
+    monkeypatch.setattr("site.getusersitepackages", lambda: None)
+    assert np.__file__.lower().startswith(tuple(folder.lower() for folder in modules._installation.__wrapped__()))
+
+
 def test_the_library_is_all_of_paretolib_and_none_of_the_users():
     assert Path(pl.__file__).parent == modules.LIBRARY
     assert not [name for name in modules.own_files() if name.startswith("paretolib")]
