@@ -35,7 +35,10 @@ def run_cell(shell: InteractiveShell, source: str) -> dict[str, Any]:
     # As a kernel does it. `run_cell` would also keep all that the cell prints, which may have no end.
     result = asyncio.run(shell.run_cell_async(source, transformed_cell=source))
     error = result.error_before_exec or result.error_in_exec
-    return {"note": "" if error is None else f"{type(error).__name__}: {str(error)[:200].rstrip('.')}."}
+    if error is None:
+        return {"note": ""}
+    kind = next(kind.__name__ for kind in type(error).__mro__ if not kind.__name__.startswith("_"))  # a public name
+    return {"note": f"{kind}: {str(error)[:200].rstrip('.')}."}
 
 
 class LastWords(io.StringIO):
