@@ -24,7 +24,7 @@ from .box import Box
 from .evaluator import Evaluator
 from .memory import Memory, keys
 from .options import Options
-from .points import Points, join
+from .points import Points, evenly, join
 from .record import Record
 
 BATCH_VALUES = 2**17  # coordinates in one batch: 1 MB, however many variables there are
@@ -50,7 +50,6 @@ class Run:
         self.evaluator, self.workers = evaluator, evaluator.workers
         self.record = Record(problem, self.n)
         self.memory = Memory() if once or self.box.has_integers else None
-        self._unseen: list[Points] = []
 
     @property
     def spent(self) -> int:
@@ -124,22 +123,17 @@ class Run:
             raise ValueError(f"start must be {len(names)} numbers within the bounds{whole_too}, got {x[~inside][0]}")
         return self.evaluate(self.box.pin(x))
 
-    def population(self, first: list[Points], size: int) -> Points:
-        """The points from which a search with room for `size` sets out. In a plain run, they are its `first` ones."""
-        return join(first)
-
-    def learn(self, x: Array, answer: Answer, failures: dict[int, str]) -> int:
-        """Take in earlier evaluations, for free. Returns how many are left out, as they lie outside the box."""
-        if (inside := self.box.holds(x)).any():
-            self._unseen.append(self._remember(x, answer, failures, inside))
-        return int((~inside).sum())
-
     def unseen(self) -> Points:
-        """The earlier points that the solver has not met, each only once."""
-        groups, self._unseen = self._unseen, []
-        return join(groups) if groups else self.record.no_points()
+        """The points of other runs that the solver has not met, each only once. A plain run has none."""
+        return self.record.no_points()
 
-    def _remember(self, x: Array, answer: Answer, failures: dict[int, str], inside: Any) -> Points:
+    def population(self, first: list[Points], size: int) -> Points:
+        """The points from which a search with room for `size` sets out: its `first` ones, and the best unseen ones."""
+        earlier = self.unseen().front()
+        return join([*first, earlier[evenly(earlier.f, size)]])
+
+    def learn(self, x: Array, answer: Answer, failures: dict[int, str], inside: Any) -> Points:
+        """Take in earlier evaluations, for free: the rows that are marked as `inside` the box."""
         self.record.check(answer)
         answer = Answer(answer.objectives[inside], answer.constraints[inside], answer.equalities[inside])
         points = self.record.add(self.box.pin(x[inside]), [answer], [failures[row] for row in failures if inside[row]])

@@ -52,16 +52,15 @@ def adaptive_emrp(
     (5, 2)
     """
     run = new_run(METHOD, problem, options, once=True)
-    if known is not None:
-        learn_from("known", known, run)
+    earlier = run.record.no_points() if known is None else learn_from("known", known, run)[1]
     max_points = whole_number("max_points", max_points, least=2)
     patience = max(10_000, 100 * run.n) if patience is None else whole_number("patience", patience)
-    return run.solve(partial(stages, run, start, max_points, patience), partial(thinned, size=max_points))
+    return run.solve(partial(stages, run, earlier, start, max_points, patience), partial(thinned, size=max_points))
 
 
-def stages(run: Run, start: Any, size: int, patience: int) -> Iterator[Points]:
+def stages(run: Run, earlier: Points, start: Any, size: int, patience: int) -> Iterator[Points]:
     """Yield the front after each step of each stage."""
-    for seen in first_points(run, start, patience):
+    for seen in first_points(run, earlier, start, patience):
         yield thinned(seen.front(), size)
     if not (seen.violation < np.inf).any():
         return
@@ -73,9 +72,8 @@ def stages(run: Run, start: Any, size: int, patience: int) -> Iterator[Points]:
             return
 
 
-def first_points(run: Run, start: Any, patience: int) -> Iterator[Points]:
+def first_points(run: Run, seen: Points, start: Any, patience: int) -> Iterator[Points]:
     """Yield all points so far: the user's, the surrogate's or else the centre, and random ones until one has values."""
-    seen = run.unseen()  # the rows of `known`
     if start is not None:
         seen = join([seen, run.given(start)])
     if len(seen):

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from ..._checks import Array, whole_number
 from ..._text import counted
@@ -18,15 +18,12 @@ from .rules import Rules
 from .surrogate.loop import MOST_VARIABLES
 from .surrogate.proposal import Forecast, differs, proposals
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
 SAME = 1e-7  # points that are closer than this differ only by the errors of arithmetic
 COARSEST = 0.1  # the furthest that rounding is taken to move a variable, as a part of its range,
 EACH_REPEAT = 0.02  # and so much further around a point for each time that the table repeats it
 
 
-def suggest(problem: Problem, table: "DataFrame", *, count: int = 1, seed: int | None = None) -> "DataFrame":
+def suggest(problem: Problem, table: pd.DataFrame, *, count: int = 1, seed: int | None = None) -> pd.DataFrame:
     """The points that are most worth evaluating next, as a table of the variables. No objective is called.
 
     problem: what to optimise. If its objectives are None, its constraints and equalities are rules that are known in
@@ -45,16 +42,14 @@ def suggest(problem: Problem, table: "DataFrame", *, count: int = 1, seed: int |
     >>> pl.suggest(mix, pd.DataFrame(), count=2, seed=1).sum(axis="columns").round(6).tolist()
     [1.0, 1.0]
     """
-    import pandas as pd
-
     count, run = whole_number("count", count), new_run("suggest", problem, {"seed": seed})
-    rows, box = learn_from("table", table, run), run.box
+    (rows, seen), box = learn_from("table", table, run), run.box
     if run.n > MOST_VARIABLES:
         _warn(f"its models learn little with more than {MOST_VARIABLES} variables, and this problem has {run.n}")
     listed = run.snap(box.to_u(np.vstack([rows.x, rows.pending]).clip(box.lower, box.upper)))
     run.rng = np.random.default_rng([run.seed, len(listed)])  # one seed must not draw the same points in every round
 
-    seen, pending, forecast = run.unseen(), listed[len(rows.x) :], Forecast()
+    pending, forecast = listed[len(rows.x) :], Forecast()
     u, admit = listed[:0], run.snap
     with np.errstate(all="ignore"):
         if problem.objectives is None and (problem.constraints or problem.equalities):

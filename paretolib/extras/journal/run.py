@@ -19,7 +19,7 @@ from ...problem.answers import Answer
 from ...problem.simulation import Part
 from ...solvers.diagnostics import SOLVERS_CALLER, add_note
 from ...solvers.memory import Memory, keys
-from ...solvers.points import Points, evenly, join
+from ...solvers.points import Points
 from ...solvers.run import Run
 from .file import Journal
 from .rounding import RoundedRows, rounding_errors
@@ -78,7 +78,7 @@ class JournalledRun(Run):
         self._first_rows = {key: row for row, key in reversed(list(enumerate(self._keys)))}
         self._unmet = set(self._first_rows.values())
         if len(x):
-            self._points = self._remember(x, found.answer, found.failures, inside)
+            self._points = self.learn(x, found.answer, found.failures, inside)
 
     def _retry_deleted(self) -> None:
         """Evaluate again each failed point whose row the user has deleted."""
@@ -119,12 +119,7 @@ class JournalledRun(Run):
 
     def unseen(self) -> Points:
         """The journal's points wait until the replay is over, or they would lead the solver off its earlier path."""
-        if self._unmet and not self._to_replay:
-            self._unseen.append(self._points[sorted(self._unmet)])
-            self._unmet.clear()
-        return super().unseen()
-
-    def population(self, first: list[Points], size: int) -> Points:
-        """The search goes on from the best points that another run has left here, too."""
-        earlier = self.unseen().front()
-        return join([*first, earlier[evenly(earlier.f, size)]])
+        if self._to_replay or not self._unmet:
+            return super().unseen()
+        rows, self._unmet = sorted(self._unmet), set()
+        return self._points[rows]

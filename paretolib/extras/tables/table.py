@@ -14,6 +14,7 @@ from ..._text import counted
 from ...problem import Problem
 from ...problem.answers import NOT_FINITE, Answer
 from ...problem.simulation import Part
+from ...solvers.points import Points
 from ...solvers.run import Run
 
 if TYPE_CHECKING:
@@ -36,13 +37,15 @@ class Evaluations:
     pending: Array
 
 
-def learn_from(name: str, table: "DataFrame", run: Run) -> Evaluations:
-    """Read `table`, and give its rows to `run` as earlier evaluations."""
+def learn_from(name: str, table: "DataFrame", run: Run) -> tuple[Evaluations, Points]:
+    """Read `table`, and give its rows to `run` as earlier evaluations. They come back as read, and as points."""
     rows = read_table(name, table, run.problem)
-    if outside := run.learn(rows.x, rows.answer, rows.failures):
+    inside = run.box.holds(rows.x)
+    points = run.learn(rows.x, rows.answer, rows.failures, inside) if inside.any() else run.record.no_points()
+    if outside := len(rows.x) - len(points):
         message = f"{name}: left out {counted(outside, 'row')}, outside the bounds or not whole where they must be"
         warnings.warn(message, RuntimeWarning, stacklevel=3)
-    return rows
+    return rows, points
 
 
 def read_table(name: str, table: "DataFrame", problem: Problem) -> Evaluations:
