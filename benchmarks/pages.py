@@ -28,10 +28,12 @@ def headline() -> str:
     small = tables.duels(on("small", *SMALL_HELD_OUT)).loc[100]
     many = tables.by_budget(on("many", *MANY_HELD_OUT))[1000]
     lines = [
-        f"On the crowded network it reaches {TARGET:.0%} of the best known hypervolume in {count(costs[OURS])} "
+        f"On the crowded network, from the middle of each range, it reaches {TARGET:.0%} of the best known "
+        f"hypervolume in {count(costs[OURS])} "
         f"evaluations, and SciPy's SLSQP in {count(costs['SLSQP'])}. From a random start they take "
         f"{count(costs[OURS_RANDOM])} and {count(costs['SLSQP, random start'])}.",
-        f"With 100 evaluations of a small design it reaches {small.ours:.0%}, and the best rival, {small.peer}, "
+        "On engineering problems of up to 10 variables, with 100 evaluations, "
+        f"it reaches {small.ours:.0%}, and the best rival, {small.peer}, "
         f"{small.theirs:.0%}. With 1,000 evaluations and three to six objectives it reaches {many[OURS]:.0%}, "
         f"and the better of two genetic algorithms {many[list(tables.GENETIC)].max():.0%}.",
         "It [loses](docs/adaptive.md#where-it-loses) to SLSQP on small networks, and can miss a rugged front.",

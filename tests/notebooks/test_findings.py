@@ -11,7 +11,7 @@ import paretolib as pl
 from companion import readings
 from companion.readings import FEASIBLE_DRAWS, FITTED, LETTER
 from companion.replication import cases, report, runs
-from companion.replication.protocol import CLAIMS, LONG_STEPS, SUMS
+from companion.replication.protocol import CLAIMS, LONG_STEPS, REACHED, SUMS
 from tools import FIGURES, NOTEBOOKS, ROOT
 from tools.arguments import all_notebooks, defaults
 
@@ -54,8 +54,8 @@ def test_each_finding_links_to_its_evidence(ledger):
 
 def test_finding_1_the_text_and_the_table(ledger):
     near = ledger.counts.groupby("reading").near.sum()
-    assert near[FITTED] >= 28
-    assert numbers(1) == [8, 8, 19, near[FITTED], len(ledger.counts) / 2, near[LETTER]]
+    assert near[FITTED] >= 28 > near[LETTER]
+    assert numbers(1) == [8, 19, 8, near[FITTED], len(ledger.counts) / 2]
 
     problem, options = pl.ocdma.paper_network(8).problem(), {"seed": 1, "k_max": 99, "radius": 1e-3, "history": True}
     after_41 = [len(pl.eorp(problem, first_k=k, max_evaluations=10**5, **options).history[41].x) for k in (18, 19)]
@@ -71,7 +71,8 @@ def test_finding_2_no_lead_over_the_weighted_sums(ledger):
 
 def test_finding_3_clear_losses_with_32_users(ledger):
     over_sums = found(ledger, OVER_SUMS)
-    assert numbers(3) == [32, *-over_sums.effect[[("crowded", 32), ("uneven", 32)]].round(3)]
+    assert numbers(3) == [32, *-over_sums.effect[[("crowded", 32), ("uneven", 32)]].round(3), readings.BASE.emrp_k_max]
+    assert over_sums.rival[[("crowded", 32), ("uneven", 32)]].tolist() == ["WS-PSO", "WS-HC"]
     assert over_sums.outcome["crowded"].tolist() == ["yes", "yes", "yes", "no"]
     assert over_sums.outcome["uneven", 32] == "no"
 
@@ -87,7 +88,8 @@ def test_finding_3_our_k_max_makes_more_than_half_of_the_loss_on_the_uneven_netw
 
 def test_finding_4_emrp_against_eorp(ledger):
     over_eorp, ten_points = found(ledger, OVER_EORP), found(ledger, TEN_POINTS)
-    assert numbers(4) == [32, 32, over_eorp.effect["fitted", 32].round(3), 8]
+    assert numbers(4) == [32, over_eorp.effect["fitted", 32].round(3)]
+    assert found(ledger, OVER_EORP, "k_max 20 for both").effect["fitted", 32] < 0
     assert over_eorp.outcome["fitted"][[8, 32, 48]].tolist() == ["no", "yes", "yes"]
     assert over_eorp.outcome["uneven"][[16, 32]].tolist() == ["no", "no"]
     assert {network for network, _ in ten_points.index[ten_points.outcome == "yes"]} == {"crowded"}
@@ -95,12 +97,12 @@ def test_finding_4_emrp_against_eorp(ledger):
 
 def test_finding_5_they_reach_the_front(ledger):
     reach = found(ledger, REACH)
-    bound = np.ceil(1000 * reach.high[["fitted", "uneven"]].max()) / 1000
-    assert numbers(5) == [bound, 16, 32, *reach.effect["crowded"][[16, 32]].round(3)]
+    assert numbers(5) == [REACHED, 16, 32, *reach.effect["crowded"][[16, 32]].round(3)]
+    assert reach.index[reach.outcome != "yes"].tolist() == [("crowded", 16), ("crowded", 32)]
 
 
 def test_finding_6_a_climber_with_long_steps_is_cheaper(ledger):
-    assert numbers(6) == found(ledger, CLIMBER).effect.agg(["min", "max"]).round(2).tolist()
+    assert numbers(6) == found(ledger, CLIMBER).effect[["fitted", "uneven"]].agg(["min", "max"]).round(2).tolist()
     shares = ledger.means(CLIMBER).pivot(index="network", columns="method", values="share")
     lead = shares["WS-HC" + LONG_STEPS] - shares[["EMRP", "EORP"]].max(axis=1)
     assert lead[["fitted", "uneven"]].abs().max() < 0.01
@@ -109,8 +111,8 @@ def test_finding_6_a_climber_with_long_steps_is_cheaper(ledger):
 
 def test_finding_7_a_distant_start_does_harm_on_one_network(ledger):
     distant = found(ledger, DISTANT)
-    assert numbers(7) == [100, *-distant.effect["fitted"].agg(["max", "min"]).round(3)]
-    assert distant.high["fitted"].max() < 0
+    assert numbers(7) == [8, 32, 100, *-distant.effect["fitted"][[8, 16, 32]].agg(["max", "min"]).round(3)]
+    assert set(distant.outcome["fitted"][[8, 16, 32]]) == {"no"}
     assert "no" not in set(ledger.cases(DISTANT).query("network != 'fitted'").outcome)
 
 
@@ -118,6 +120,7 @@ def test_the_conclusion_of_notebook_07(ledger):
     verdict = ledger.entries.set_index("claim").verdict
     assert {verdict[REACH.title], verdict[THREE.title]} <= {"usually", "nearly always", "always"}
     assert set(ledger.cases(SAME_COST).outcome) == {"no"}
+    assert verdict.index[verdict == "depends on the reading"].tolist() == [RARE.title]
     assert set(found(ledger, RARE, FEASIBLE_DRAWS).outcome) == {"yes"}
     assert "yes" not in set(found(ledger, RARE).outcome)
 
@@ -132,6 +135,12 @@ def test_table_one_is_the_first_seed_of_the_ledgers_runs(ledger):
     assert drawn[["users", "method"]].to_numpy().tolist() == stored[["users", "method"]].to_numpy().tolist()
     assert drawn.evaluations.to_numpy() == pytest.approx(stored.evaluations.to_numpy(), rel=0.05)
     assert drawn.share.to_numpy() == pytest.approx(stored.share.to_numpy(), abs=1e-3)
+
+
+def test_notebook_06_says_how_unlucky_its_seed_is(ledger):
+    shares = runs.select(ledger.runs, ledger.plan.table_one()).query("users == 48 and method == 'EMRP'")
+    assert shares.seed[shares.share.idxmin()] == 1
+    assert all(f"{share:.2f}" in prose("06") for share in (shares.share.min(), shares.share.median()))
 
 
 def test_table_one_costs_about_what_the_paper_prints():

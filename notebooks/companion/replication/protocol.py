@@ -104,6 +104,7 @@ CLAIMS = (
 RARE = next(claim for claim in CLAIMS if claim.trial.startswith("one in"))
 
 CONFIDENCE = 0.95
+BY_READING = "depends on the reading"  # the verdict if one reading always gives a yes, and another never
 NO_EVIDENCE = "no evidence"  # the verdict on a claim that we built in
 YES, TIE, NO, UNCLEAR = OUTCOMES = ("yes", "tie", "no", "unclear")
 

@@ -64,7 +64,9 @@ class Ledger:
         for entry in self.entries[self.entries.headline == headline].itertuples():
             voting = self.outcomes[(self.outcomes.claim == entry.claim) & self.outcomes.votes]
             tallies = {network: _tally(own.outcome) for network, own in voting.groupby("network")}
-            claim = f"[{entry.claim}]({ledger}{anchor(str(entry.claim))})"
+            claim = f"[{entry.claim}]({ledger}{anchor(str(entry.claim))})" + " (our test)" * (
+                entry.section == "our test"
+            )
             toy = "".join(tallies.pop(name) for name in set(tallies) - {OWN, *NETWORKS})
             rows.append({"claim": claim, "holds": f"**{entry.verdict}**", **tallies, "toy": toy})
         table = pd.DataFrame(rows)

@@ -8,7 +8,7 @@ from scipy import stats
 
 from .. import Array
 from . import protocol
-from .protocol import CLAIMS, NO, NO_EVIDENCE, RARE, TIE, UNCLEAR, YES, Claim
+from .protocol import BY_READING, CLAIMS, NO, NO_EVIDENCE, RARE, TIE, UNCLEAR, YES, Claim
 from .runs import Plan, select
 
 WORST_FIRST = (NO, TIE, UNCLEAR, YES)
@@ -95,6 +95,8 @@ def judge(claim: Claim, cases: pd.DataFrame, sizes: list[int]) -> Entry:
     found = list(cases.outcome[cases.votes])
     users = f"{min(sizes)} to {max(sizes)}" if len(sizes) > 1 else str(sizes[0])
     verdict = protocol.verdict(found) if found else NO_EVIDENCE
+    if {0.0, 1.0} <= set((cases.outcome == YES)[cases.votes].groupby(cases.reading).mean()):
+        verdict = BY_READING
     return Entry(
         claim.title, claim.section, users, verdict, len(found), found.count(YES), found.count(NO), claim.headline
     )
