@@ -1,14 +1,14 @@
 import json
-import os
 import shutil
 from pathlib import Path
 
+import matplotlib
 import pytest
 from hypothesis import settings
 
 from tools import ROOT
 
-os.environ.setdefault("MPLBACKEND", "Agg")
+matplotlib.use("Agg")  # not by MPLBACKEND, which nbval's kernels would inherit, and then show no picture
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")
 

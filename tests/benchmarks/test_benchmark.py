@@ -20,6 +20,7 @@ PACKAGES = {"MOEA/D": "pygmo", "MOEA/D, unbatched": "pygmo", "COMO-CMA-ES": "com
 PACKAGES |= {"Optuna TPE": "optuna", "Optuna GP": "torch"}
 BUDGETS = dict.fromkeys(SOLVERS, 400) | dict.fromkeys([*SAMPLERS, BEST_OF["SLSQP"][-1]], 20)
 BUDGETS |= {name: 20 for name in SOLVERS if name in runs.OWN}
+MARKS = {"NSGA-III": pytest.mark.slow}  # spreading its directions takes seconds
 
 
 def needs(package):
@@ -27,7 +28,9 @@ def needs(package):
         pytest.skip(f"needs {package}")
 
 
-@pytest.mark.parametrize(("solver", "budget"), BUDGETS.items())
+@pytest.mark.parametrize(
+    ("solver", "budget"), [pytest.param(*one, marks=MARKS.get(one[0], ())) for one in BUDGETS.items()]
+)
 def test_a_solver_keeps_its_budget_and_reports_points_that_it_evaluated(solver, budget):
     needs(PACKAGES.get(solver))
     seen, reports = [], []
