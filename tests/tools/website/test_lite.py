@@ -62,7 +62,7 @@ def page(browser, host, request):
 def finish(page):
     """Wait until the page has done what it does on arrival, which must have gone well."""
     page.wait_for_selector("body[data-state=ready], body[data-state=failed]", state="attached")
-    assert page.locator(FAULTS).all_inner_texts() == []
+    assert not (faults := page.locator(FAULTS).all_inner_texts()), faults[0]
     assert page.locator("body").get_attribute("data-state") == "ready", page.locator("#paretolib-bar").inner_text()
 
 
