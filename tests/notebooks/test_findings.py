@@ -46,6 +46,7 @@ def test_the_readme_the_notebook_and_the_ledger_have_the_same_findings():
     assert report.findings() in page
 
 
+@pytest.mark.slow
 def test_each_finding_links_to_its_evidence(ledger):
     sections = set(map(report.anchor, re.findall(r"^#+ (.*)$", ledger.page(), flags=re.MULTILINE)))
     for finding in list(FINDINGS.values())[1:]:

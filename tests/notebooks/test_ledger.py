@@ -314,6 +314,7 @@ def test_each_claim_is_explained_with_the_threshold_that_judges_it():
         assert f"{rule}.".replace("-", "−") in " ".join(explanations[claim.title].split()), claim.title
 
 
+@pytest.mark.slow
 def test_a_ledger_with_other_values_does_not_repeat_our_findings(stored):
     assert report.words("findings") not in report.Ledger(stored, SMALL).page()
 
@@ -327,6 +328,7 @@ def test_the_sample_repeats_each_setting_more_than_once():
     assert counts.min() >= 2  # one run that differs is forgiven
 
 
+@pytest.mark.slow
 def test_a_changed_solver_is_noticed_but_one_tipped_run_is_not(stored, monkeypatch):
     grid = {run: reading for run, reading in SMALL.grid().items() if run[::3] == ("table", "EMRP") and run.seed == 1}
     fresh = runs.compute(SMALL, grid, workers=1)
