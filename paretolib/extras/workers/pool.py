@@ -25,9 +25,7 @@ class Pool:
 
     def __init__(self, function: Callable[[Any], Any], workers: int | None, timeout: float | None = None) -> None:
         self.function = function
-        self.workers = (
-            None if workers is None or workers == -1 else whole_number("workers", workers)
-        )  # None: every core
+        self.workers = None if workers in (None, -1) else whole_number("workers", workers)  # None: every core
         self.timeout = None if timeout is None else positive("timeout", timeout)
         self.place, self.count, self.backend = _choose(self.workers, self.timeout)
         self.in_flight: dict[int, Any] = {}  # the items that have been handed out and not answered, by index
@@ -40,7 +38,8 @@ class Pool:
         try:
             with same_folder() as folder:
                 self._job = Job(uuid.uuid4().hex, this_process(), folder)
-                edited_since_import()  # before a worker compiles a module anew, and so hides when it was imported here
+                if self.place != "here":
+                    edited_since_import()  # before a worker compiles a module anew, which hides when it was imported
                 yield
         finally:
             if self._executor:
