@@ -56,8 +56,9 @@ def test_a_shared_file_is_seen_though_each_call_deletes_it():
 
 @pytest.mark.parametrize("timeout", [None, 60])
 def test_the_runs_of_a_study_that_overwrite_one_file_are_seen(timeout):
+    # Several runs each, since one that ends just as the other worker has emptied the file takes it for a lock file.
     with pytest.warns(RuntimeWarning, match=r"in\.npy"):
-        study([pl.emrp], after(lambda x: np.save("in.npy", x)), range(2), workers=2, timeout=timeout)
+        study([pl.emrp], after(lambda x: np.save("in.npy", x)), range(6), workers=2, timeout=timeout)
 
 
 def test_harmless_writing_raises_no_alarm(tmp_path, monkeypatch):
