@@ -12,12 +12,11 @@ from typing import Any
 
 import pandas as pd
 
-import paretolib as pl
-
 from ..indicators import distinct_points
 from ..measures import METHODS
 from ..output import Output
 from ..readings import Reading
+from .cases import case
 from .counts import beside_published, misfit
 from .protocol import WALKS
 
@@ -42,15 +41,10 @@ QUESTIONS: dict[str, list[dict[str, Any]]] = {
 
 
 @cache
-def true_front(users: int) -> pl.Result:
-    """Only its span is used, to tell distinct points from repeated ones."""
-    return pl.ocdma.reference_front(pl.ocdma.paper_network(users))
-
-
-@cache
 def counted(method: str, users: int, seed: int, **options: Any) -> dict[str, Any]:
-    result = METHODS[method](pl.ocdma.paper_network(users).problem(), seed=seed, **options)
-    points = distinct_points(result.objectives, true_front(users).objectives)
+    fitted = case("fitted", users)
+    result = METHODS[method](fitted.problem, seed=seed, **options)
+    points = distinct_points(result.objectives, fitted.front)  # the front's span tells distinct points from repeats
     counts = {"points": points, "evaluations": result.evaluations, "iterations": result.iterations}
     return {"method": method, "users": users} | counts
 

@@ -36,7 +36,7 @@ def score(result: pl.Result, case: Case) -> dict[str, float]:
     if front.shape[1] == 2:
         # The paper's own measure: in the objectives' units, from the least SE and the least EE.
         scores["hypervolume"] = pl.hypervolume(result.objectives, low) if (points > 0).all(axis=1).any() else 0
-        scores["share_of_ten"] = pl.hypervolume_share(best_points(points, true, 10), true)
+        scores["share_of_ten"] = pl.hypervolume_share(best_points(points, true), true)
         scores["points"] = distinct_points(points, true)
         scores["largest_gap"] = np.linalg.norm(np.diff([true[0], *points, true[-1]], axis=0), axis=1).max()
         scores["distance"] = np.median(distances(points, true))

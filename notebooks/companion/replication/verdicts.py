@@ -47,7 +47,7 @@ def effect(claim: Claim, rows: pd.DataFrame) -> Effect:
     """
     measure = claim.measure
     scale, unscale = (np.log, np.exp) if measure.ratio else (np.positive, np.positive)
-    values = scale(rows[measure.column]).groupby([rows.seed, rows.method]).mean().unstack()
+    values = scale(rows.pivot(index="seed", columns="method", values=measure.column))
     means, sign = unscale(values.mean()), -1 if measure.lower_is_better else 1
 
     def compare(method: str, rival: str) -> tuple[tuple[int, float], Effect]:
