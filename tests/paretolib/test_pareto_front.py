@@ -119,3 +119,9 @@ def test_results_of_different_problems_are_refused(bowls, other):
 def test_bad_input_is_explained(points, maximize, message):
     with pytest.raises(ValueError, match=message):
         pl.pareto_front(points, maximize=maximize)
+
+
+def test_a_pooled_front_has_no_single_runs_sweep_or_history():
+    problem = pl.ocdma.paper_network(3).problem()
+    pooled = pl.pareto_front([pl.ws_hc(problem, seed=seed, history=True) for seed in (1, 2)])
+    assert (pooled.sweep, pooled.history) == (None, ())

@@ -119,4 +119,5 @@ def _pooled(results: list[Result]) -> Result:
         seed=None,
         least_violation=min(result.least_violation for result in results),
         history=(),
+        sweep=None,
     )
