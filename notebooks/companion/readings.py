@@ -13,7 +13,7 @@ Options = dict[str, dict[str, Any]]  # for each method, the keyword arguments of
 
 @dataclass(frozen=True)
 class Reading:
-    """An answer to each question that the paper leaves open. `BASE` has ours; the defaults are those of `CLOSEST`.
+    """An answer to each question that the paper leaves open. The defaults are those of `CLOSEST`.
 
     n is the number of variables, which on a network is K. Radii are fractions of the diagonal of the box.
     """
@@ -30,6 +30,7 @@ class Reading:
     redraw: bool = True  # whether EMRP replaces an infeasible draw
     one_pass: bool = False  # whether EMRP keeps every draw that no earlier one dominates, or only the non-dominated
     growth: float = 0.5  # the radius grows as n to this power; with 0.5 it stays the same fraction of the diagonal
+    birth_every: int | None = None  # the iterations between EMRP's births; None is Algorithm 1's timetable
 
     def options(self, n: int) -> Options:
         """What each of the four solvers is given on a problem with `n` variables."""
@@ -41,23 +42,42 @@ class Reading:
             first_k = max(n - 1, 1)
             eorp_k_max += first_k - 1
         return {
-            "EMRP": walk | {"k_max": self.emrp_k_max} | starts,
+            "EMRP": walk | {"k_max": self.emrp_k_max, "birth_every": self.birth_every} | starts,
             "EORP": walk | {"k_max": eorp_k_max, "first_k": first_k},
             "WS-PSO": {"stop_early": self.stop_early},
             "WS-HC": walk | {"radius": self.climber_radius * diagonal},
         }
 
 
-FITTED = "fitted to Table I"
+REGULAR_BIRTHS = "regular births"
+MANY_STARTS = "many starts"
 FEASIBLE_DRAWS = "feasible draws only"
+EQUAL_K_MAX = "k_max 20 for both"
 LETTER = "the text to the letter"
 CLOSEST = "closest to the print"
 
 BASE = Reading(draws=30, redraw=False, one_pass=True, first_k=3, growth=0.7)  # what ./run_all.sh fit chooses
 
+# The two readings that the ledger sets side by side. The figures are drawn under the first, which differs from the
+# second in EMRP alone. It was chosen with the published hypervolumes in view, so it does not confirm them.
+MAIN = {
+    REGULAR_BIRTHS: replace(BASE, one_pass=False, birth_every=5, emrp_k_max=20),
+    MANY_STARTS: BASE,
+}
+
+# Each changes one choice of "many starts", and fits Table I's counts as well.
+VARIANTS = {
+    FEASIBLE_DRAWS: replace(BASE, redraw=True),
+    EQUAL_K_MAX: replace(BASE, emrp_k_max=20, eorp_k_max=20),
+    "a first k of 5": replace(BASE, first_k=5),
+    "a longer radius": replace(BASE, radius=0.018),
+}
+
+
+FITTED = "fitted to Table I"
+
 
 def around(base: Reading) -> dict[str, Reading]:
-    """`base`, and readings that each change one of its choices. Around ours, they all fit Table I's counts as well."""
     return {
         FITTED: base,
         FEASIBLE_DRAWS: replace(base, redraw=True),
@@ -88,7 +108,8 @@ OTHERS = {
     "defaults": Reading(draws=100, climber_radius=0.016, stop_early=True),
 }
 
-NAMED = around(BASE) | {LETTER: to_the_letter(BASE)} | OTHERS  # what the notebooks' parameter `reading` may be
+# What the notebooks' parameter `reading` may be. "fitted to Table I" is another name for "many starts".
+NAMED = MAIN | {"fitted to Table I": BASE} | VARIANTS | {LETTER: to_the_letter(BASE)} | OTHERS
 
 
 def options(reading: str, users: int) -> Options:

@@ -25,6 +25,7 @@ def eorp(
     neighbours: int | None = None,
     first_k: int = 1,
     k_max: int = 15,
+    birth_every: int | None = None,
     start: ArrayLike | None = None,
     **options: Unpack[Options],
 ) -> Result:
@@ -33,19 +34,22 @@ def eorp(
     In each snapshot, the first rows are the seekers x^f and x^g, one for each objective; the walkers follow by birth.
 
     first_k: the paper's initial k, for which it suggests the dimension. So many walkers leave the first point, and
-        the first insertion comes after so many iterations.
+        by default the first birth comes after so many iterations.
     start: points of your own, (n,) or (m, n), to begin from in place of a random one. One must be feasible.
 
     >>> pl.eorp(pl.ocdma.paper_network(4).problem(), seed=1, max_evaluations=2000)
     EORP: ... points, SE (bit/s/Hz) ...; budget after 2,000 evaluations, seed 1
     """
     run = new_run("EORP", problem, options)
-    region, k_max = trust_region(run, radius, neighbours), whole_number("k_max", k_max)
+    region = trust_region(run, radius, neighbours)
+    k_max = whole_number("k_max", k_max)
+    if birth_every is not None:
+        birth_every = whole_number("birth_every", birth_every)
     k = whole_number("first_k", first_k)
 
     def search() -> Iterator[Points]:
         first = feasible_front(run, wanted=1) if start is None else _feasible_start(run, start)  # line 1
-        return evolve(join([first] * k), region, k_max)
+        return evolve(join([first] * k), region, k_max, birth_every)
 
     return run.solve(search)
 
@@ -57,6 +61,7 @@ def emrp(
     radius: float | None = None,
     neighbours: int | None = None,
     k_max: int = 25,
+    birth_every: int | None = None,
     draws: int | None = None,
     redraw: bool = True,
     one_pass: bool = False,
@@ -64,6 +69,9 @@ def emrp(
     **options: Unpack[Options],
 ) -> Result:
     """Evolution of Multiple Random Points (Algorithm 2). It returns the front as a `Result`.
+
+    The defaults are for any problem, and are not those of our Table I. With K users, that makes the call
+    `emrp(problem, birth_every=5, k_max=20, draws=30 * K, redraw=False, radius=0.064 * (K / 16) ** 0.7)`.
 
     draws: the paper's N, the feasible random points whose non-dominated ones start the run; 100 n by default, or
         10 n if there are equalities.
@@ -76,7 +84,10 @@ def emrp(
     EMRP: ... points, f1 ... to ..., f2 ... to ...; converged after ... evaluations, seed 1
     """
     run = new_run("EMRP", problem, options)
-    region, k_max = trust_region(run, radius, neighbours), whole_number("k_max", k_max)
+    region = trust_region(run, radius, neighbours)
+    k_max = whole_number("k_max", k_max)
+    if birth_every is not None:
+        birth_every = whole_number("birth_every", birth_every)
     usual = (100 if problem.equalities is None else 10) * run.n  # on an equality, each draw costs ten or so
     wanted = usual if draws is None else whole_number("draws", draws)
     sample, keep = feasible_front if redraw else among_draws, in_one_pass if one_pass else Points.front
@@ -85,12 +96,12 @@ def emrp(
         first = [] if start is None else [repaired(run, run.given(start), keep)]
         if draws is not None or not any(first):
             first.append(sample(run, wanted, keep))  # lines 1 to 9
-        return evolve(keep(run.population(first, k_max)), region, k_max)
+        return evolve(keep(run.population(first, k_max)), region, k_max, birth_every)
 
     return run.solve(search)
 
 
-def evolve(start: Points, region: TrustRegion, k_max: int) -> Iterator[Points]:
+def evolve(start: Points, region: TrustRegion, k_max: int, birth_every: int | None) -> Iterator[Points]:
     """The loop of both algorithms. The line numbers are Algorithm 1's."""
     if not len(start):
         yield start
@@ -108,8 +119,10 @@ def evolve(start: Points, region: TrustRegion, k_max: int) -> Iterator[Points]:
             walkers[i] = region.improve(x, partial(gain_over, x, scales))
         for i, x in enumerate(seekers):  # lines 13 to 24
             seekers[i] = region.improve(x, goals[i])
-        if waited == len(walkers) and len(walkers) < k_max:  # lines 25 to 32
-            waited, walkers = 0, walkers + seekers
+        wait = birth_every or len(walkers)  # as printed, the wait is k
+        if waited == wait and len(walkers) < k_max:  # lines 25 to 32
+            walkers = walkers + seekers
+            waited = 0
         settled = seekers + walkers == before  # nothing moved and nothing is new
         yield join(seekers + walkers)
 

@@ -49,3 +49,23 @@ def test_one_pass_filters_a_start_of_ones_own_too(bowls):
     for one_pass, kept in ((True, start[:2]), (False, start[1:2])):
         result = pl.emrp(bowls.problem(), start=start, one_pass=one_pass, max_evaluations=3, history=True)
         assert starts(result).tolist() == kept
+
+
+def births(result):
+    """The iterations at whose end walkers were born."""
+    return (1 + np.flatnonzero(np.diff([len(step.x) for step in result.history]))).tolist()
+
+
+@pytest.mark.parametrize("solver", [pl.eorp, pl.emrp])
+def test_births_follow_the_printed_timetable_unless_a_wait_is_given(solver, bowls):
+    options = {"seed": 1, "start": [2, 2, 2], "k_max": 8, "history": True}
+    assert births(solver(bowls.problem(), **options)) == [1, 4, 9, 16]
+    assert births(solver(bowls.problem(), birth_every=None, **options)) == [1, 4, 9, 16]
+    assert births(solver(bowls.problem(), birth_every=5, **options)) == [5, 10, 15, 20]
+
+
+@pytest.mark.parametrize("solver", [pl.eorp, pl.emrp])
+@pytest.mark.parametrize("wait", [0, -1, 2.5, "5"])
+def test_a_wait_that_is_no_positive_whole_number_is_refused(solver, bowls, wait):
+    with pytest.raises((TypeError, ValueError), match="birth_every"):
+        solver(bowls.problem(), birth_every=wait)
