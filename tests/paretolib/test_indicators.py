@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import paretolib as pl
-from companion.indicators import distinct_points, igd_plus
+from companion.scores import distinct_points, igd_plus
 from paretolib.front import dominance
 from paretolib.indicators import front_rows
 

@@ -14,7 +14,7 @@ import paretolib as pl
 from ..experiment.equal_terms import TERMS
 from ..experiment.table import has_published
 from ..methods import METHODS
-from ..thinning import POINTS
+from ..scores import POINTS
 from . import STYLES, TRUE_FRONT, canvas
 from .released import fronts_table, sweep
 

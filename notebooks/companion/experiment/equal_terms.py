@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import paretolib as pl
 
-from ..thinning import best_points
+from ..scores import best_points
 from .chance import summary, verdicts
 from .runs import LimitedRun
 from .table import Fronts, Runs

@@ -8,8 +8,8 @@ import numpy as np
 
 import paretolib as pl
 
-from ..indicators import distinct_points, igd_plus
 from ..methods import METHODS
+from ..scores import distinct_points, igd_plus
 from .chance import KEYS, summary
 
 if TYPE_CHECKING:

@@ -12,10 +12,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..indicators import distinct_points
 from ..measures import METHODS
 from ..output import Output
 from ..readings import Reading
+from ..scores import distinct_points
 from .cases import case
 from .counts import beside_published, misfit
 from .protocol import WALKS

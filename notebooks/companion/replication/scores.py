@@ -6,9 +6,8 @@ from scipy.optimize import minimize
 import paretolib as pl
 
 from .. import Array
-from ..indicators import distinct_points
 from ..measures import plateau
-from ..thinning import best_points
+from ..scores import best_points, distinct_points
 from .cases import Case
 from .protocol import WALKS
 

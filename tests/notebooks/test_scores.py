@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import paretolib as pl
-from companion.thinning import best_points
+from companion.scores import best_points
 
 FRONT = [[0, 50], [1.9, 49], [2, 0]]
 
