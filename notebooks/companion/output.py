@@ -53,8 +53,8 @@ class Output:
     'Made with p_max_w = 0.02. Not comparable with the published results.'
     """
 
-    def __init__(self, folder: str | Path | None, *, note: str = "", held: bool = False) -> None:
-        self.folder, self.note = None if folder is None else Path(folder), note
+    def __init__(self, folder: str | Path | None, *, style: str = "screen", note: str = "", held: bool = False) -> None:
+        self.folder, self.style, self.note = None if folder is None else Path(folder), style, note
         self._held: dict[str, bytes] | None = {} if held else None
         _use_our_style()
 
