@@ -41,6 +41,8 @@ on_first_use(
     ws_pso=".solvers.weighted_sum",
 )
 
+__version__ = "1.0.0"
+
 __all__ = [
     "Problem",
     "Result",
