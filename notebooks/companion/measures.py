@@ -34,11 +34,17 @@ __all__ = [
 Columns = dict[str, NDArray[Any]]
 
 
-def plateau(se: ArrayLike, tolerance: float = 0.02) -> int:
-    """The first index from which SE stays at its last value, to within `tolerance` of its range."""
-    values = np.asarray(se)
-    moving = ~(np.abs(values - values[-1]) <= tolerance * (np.nanmax(values) - np.nanmin(values)))
-    return int(np.flatnonzero(moving).max(initial=-1)) + 1
+def plateau(answers: ArrayLike, tolerance: float = 0.02) -> int:
+    """The first row from which every objective stays at its last value, to within `tolerance` of its range.
+
+    `answers` has a row for each weight and a column for each objective, or is a single objective's values. A weight
+    without an answer has NaN, and belongs to no plateau.
+    """
+    values = np.asarray(answers, dtype=float)
+    values = values.reshape(len(values), -1)
+    ranges = np.fmax.reduce(values) - np.fmin.reduce(values)  # these two pass over NaN
+    settled = (np.abs(values - values[-1]) <= tolerance * ranges).all(axis=1)
+    return int(np.flatnonzero(~settled).max(initial=-1)) + 1
 
 
 def front_columns(results: Sequence[pl.Result]) -> Columns:
@@ -64,7 +70,7 @@ def moves(result: pl.Result) -> Columns:
     return {name: column[arrivals] for name, column in columns.items()}
 
 
-# Only the notebooks of version 0.1.0 call the two below. Teachers keep edited copies, which must go on running.
+# Only the notebooks of commit e5c75b6 call the two below. Teachers keep edited copies, which must go on running.
 
 
 def sweep_table(result: pl.Result, problem: pl.Problem, front: pl.Result) -> "DataFrame":
