@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import paretolib as pl
-from companion import playground, scenes, toys
-from companion.drawing import panels
+from companion import playground, toys
 from companion.output import STYLE
+from companion.playground import panels, scenes
 
 
 def ends(control):

@@ -9,7 +9,8 @@ from chromium import needs_chromium
 from playwright.sync_api import expect
 
 import paretolib as pl
-from companion import toys, walks
+from companion import toys
+from companion.playground import walks
 from tools.arguments import all_notebooks
 from tools.website import folding, front
 from tools.website.front import picture

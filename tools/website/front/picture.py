@@ -46,7 +46,8 @@ GAINED = Panel("what we get", ("f", "g"), slice(2, 4), 0.15, 1.13)
 
 def walks() -> dict[str, Any]:
     """The runs. Another process makes them, since the tools know no solver."""
-    run = subprocess.run([sys.executable, "-m", "companion.walks"], env=settings.variables(), capture_output=True)
+    command = [sys.executable, "-m", "companion.playground.walks"]
+    run = subprocess.run(command, env=settings.variables(), capture_output=True)
     if run.returncode:
         raise SiteError(f"the front page's runs failed:\n{run.stderr.decode(errors='replace')[-3000:]}")
     return json.loads(run.stdout)

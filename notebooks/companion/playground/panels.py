@@ -11,9 +11,9 @@ from matplotlib.ticker import MaxNLocator
 import paretolib as pl
 
 from .. import Array
+from ..drawing import BLUE, GREEN, ORANGE, TRUE_FRONT
+from ..drawing.marks import draw_hills, draw_now, draw_rectangles
 from ..toys import Toy, Trace
-from . import BLUE, GREEN, ORANGE, TRUE_FRONT
-from .marks import draw_hills, draw_now, draw_rectangles
 
 PHONE_STYLE: Any = {"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 9, "axes.labelpad": 2, "axes.titlepad": 9}
 

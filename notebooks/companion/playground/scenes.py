@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 import paretolib as pl
 
-from . import toys
-from .drawing import panels
+from .. import toys
+from . import panels
 
 Scene = tuple[Figure, str]
 

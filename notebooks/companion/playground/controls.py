@@ -9,9 +9,8 @@ from typing import Any
 import ipywidgets as widgets
 import matplotlib
 
-from . import scenes
-from .drawing import panels
-from .output import render
+from ..output import render
+from . import panels, scenes
 
 # A control takes a line's spare width, so on a phone, where each has a line to itself, its track is long enough.
 LOOK = {"style": {"description_width": "92px"}, "layout": {"flex": "1 1 278px", "max_width": "428px"}}

@@ -5,7 +5,7 @@ from typing import Any
 
 import paretolib as pl
 
-from . import toys
+from .. import toys
 
 SEED, RADIUS = 1, 0.03  # as in notebook 01, so that the first run is its Fig. 1
 STARTS = {"far below": toys.FOOT, "right": (0.85, 0.3), "near f": (0.1, 0.65)}
