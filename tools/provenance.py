@@ -6,16 +6,14 @@ that still come from it. It holds no date and no path, so the same run gives the
 
 import hashlib
 import json
-import os
 import platform
 import re
-import subprocess
 from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from . import FIGURES, ROOT
+from . import FIGURES, ROOT, git
 from .arguments import FILES, FOLDERS, STAND_INS
 
 NAME = "made_by.json"
@@ -80,24 +78,13 @@ def describe(runs: list[Run], shown: Iterable[str] = ()) -> str:
 
 def commit() -> str:
     """The checkout's commit, and whether its files differ from it. Those in figures/ are output, and do not count."""
-    head = _git("rev-parse", "HEAD")
-    changes = _git("status", "--porcelain", "--untracked-files=no", "--", ".", f":!{FIGURES.name}")
+    head = git.ask(ROOT, "rev-parse", "HEAD")
+    changes = git.ask(ROOT, "status", "--porcelain", "--untracked-files=no", "--", ".", f":!{FIGURES.name}")
     if head and changes is not None:
         return f"{head}, with changes that were not committed" if changes else head
     if archived := re.search(r"\b[0-9a-f]{40}\b", (ROOT / "tools" / "commit.txt").read_text(encoding="utf-8")):
         return f"{archived[0]}, from an archive; any later changes are unknown"
     return "unknown, as git could not tell"
-
-
-def _git(*words: str) -> str | None:
-    """What git says of this checkout, and never of a repository around it."""
-    variables = {name: value for name, value in os.environ.items() if not name.startswith("GIT_")}
-    command = ["git", "--no-optional-locks", *words]
-    try:
-        done = subprocess.run(command, cwd=ROOT, env=variables, capture_output=True)
-    except OSError:
-        return None
-    return done.stdout.decode(errors="replace").strip() if (ROOT / ".git").exists() and not done.returncode else None
 
 
 def _shown(name: str, value: Any) -> str:
