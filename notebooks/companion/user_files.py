@@ -2,11 +2,14 @@
 
 import runpy
 import sys
+import sysconfig
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+import paretolib
 
 PROJECT = Path(__file__).resolve().parents[2]
 
@@ -34,10 +37,30 @@ def run(path: Path) -> dict[str, Any]:
 
 @contextmanager
 def errors_named(path: Path, circumstance: str = "") -> Iterator[None]:
-    """Turn any error into a ValueError that names the file, its last line that ran, and the `circumstance`."""
+    """Turn any error into a ValueError that names the `failing_line`, or else the file, and the `circumstance`."""
     try:
         yield
     except (Exception, SystemExit) as error:
-        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
-        place = [path.name, f"line {lines[-1]}" if lines else "", circumstance]
-        raise ValueError(f"{', '.join(filter(None, place))}: {type(error).__name__}: {error}") from error
+        place = ", ".join(filter(None, [failing_line(error) or path.name, circumstance]))
+        raise ValueError(f"{place}: {type(error).__name__}: {error}") from error
+
+
+def failing_line(error: BaseException) -> str:
+    """The last line of the user's own code that ran before `error`, or "" if none did.
+
+    It reads "mine.py, line 3" for a file, and "cell [7], line 3" for the notebook's cell that shows that number.
+    """
+    ipython = sys.modules.get("IPython")  # if it was never imported, there are no cells
+    shell = ipython and ipython.get_ipython()
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        if shell and (cell := shell.compile.format_code_name(frame.filename)):
+            return f"cell {cell[1].removeprefix('In')}, line {frame.lineno}"
+        if (file := Path(frame.filename)).is_file() and not is_installed(file):
+            return f"{file.name}, line {frame.lineno}"
+    return ""
+
+
+def is_installed(path: Path) -> bool:
+    """Whether a file or folder is part of Python, of an installed package, of the library or of `companion`."""
+    homes = [Path(sysconfig.get_path("stdlib")), Path(paretolib.__file__).parent, Path(__file__).parent]
+    return bool({"site-packages", "dist-packages"} & set(path.parts)) or any(map(path.is_relative_to, homes))
