@@ -16,6 +16,8 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from . import printing
+from .markup import for_latex, for_matplotlib, latex_file
 from .networks import stand_in
 
 if TYPE_CHECKING:
@@ -46,7 +48,9 @@ STYLE: Any = {
 class Output:
     """Sets the notebooks' style and saves into `folder`. With None it only shows, so exploring changes no file.
 
-    note: a line in every figure's title, such as `caveat` gives.
+    style: "screen", or "print" for a two-column journal. There a figure's titles move into its caption, which is saved
+        as captions/NAME.txt and captions/NAME.tex.
+    note: a line in every figure's title or caption, such as `caveat` gives.
     held: keep the files back until `release`, so that a notebook that fails before then has saved nothing.
 
     >>> Output(None, note=caveat("fitted", None, {"p_max_w": 0.02})).note
@@ -54,30 +58,57 @@ class Output:
     """
 
     def __init__(self, folder: str | Path | None, *, style: str = "screen", note: str = "", held: bool = False) -> None:
+        if style not in ("screen", "print"):
+            raise ValueError(f'style must be "screen" or "print"; got {style!r}')
         self.folder, self.style, self.note = None if folder is None else Path(folder), style, note
         self._held: dict[str, bytes] | None = {} if held else None
-        _use_our_style()
+        _use_our_style(style)
 
     def figure(
-        self, name: str, figure: Figure, data: Table, *, digits: int = 4, alt: str | None = None, noted: bool = True
+        self,
+        name: str,
+        figure: Figure,
+        data: Table,
+        *,
+        digits: int = 4,
+        alt: str | None = None,
+        noted: bool = True,
+        columns: int | None = None,
     ) -> None:
         """Show `figure`, and save it under `name` as PNG and PDF, with its `data` as data/NAME.csv.
 
         `alt` says what the picture shows to someone who cannot see it; by default, its name and its axes.
         nbval compares text and not pictures. So the picture's plain-text form, which no viewer of pictures shows,
         sums up the data to `digits` digits. A figure that the note is not true of is given `noted=False`.
+
+        In print, `alt` opens the caption, and the figure fills 1 or 2 `columns`: by default, 2 for panels side by side.
         """
-        note = self.note if noted else ""
-        stamp(figure, note)
-        shown = render(figure, dpi=96)
+        if columns is not None and columns not in printing.WIDTHS:
+            raise ValueError(f"columns must be 1 or 2; got {columns!r}")
+        alt, note = alt or _describe(name, figure), self.note if noted else ""
+        if self.style == "print":
+            alt = self._caption(name, [alt, *printing.take_titles(figure), note])
+            printing.fit(figure, columns)
+        else:
+            alt = ". ".join(filter(None, [alt, note]))
+            stamp(figure, note)
+        shown = render(figure, dpi=144 if self.style == "print" else 96)
         if self.folder is not None:
             figure.set_layout_engine("none")  # keep the layout just found, which takes longer than the drawing
-            self.file(f"{name}.png", render(figure, "png", dpi=150))
+            self.file(f"{name}.png", render(figure, "png", dpi=300 if self.style == "print" else 150))
             self.file(f"{name}.pdf", render(figure, "pdf", metadata={"CreationDate": None}))
         self.table(f"data/{name}", data)
-        alt = ". ".join(filter(None, [alt or _describe(name, figure), note]))
         _show(shown, f"<{name}: {digest(data, digits)}>", alt)
+        if self.style == "print":
+            print(f"Caption: {alt}")
         plt.close(figure)
+
+    def _caption(self, name: str, parts: list[str]) -> str:
+        """Save a caption with a sentence for each of `parts`, and return it."""
+        caption = " ".join(f"{_capitalised(part).removesuffix('.')}." for part in parts if part)
+        self.file(f"captions/{name}.txt", f"{caption}\n".encode())
+        self.file(f"captions/{name}.tex", latex_file([rf"\caption{{{for_latex(caption)}}}"]).encode())
+        return caption
 
     def animation(self, name: str, gif: bytes, *, alt: str | None = None) -> None:
         """Play a GIF and save it. It is shown as a PNG: every viewer takes that type, and browsers go by the bytes."""
@@ -138,17 +169,23 @@ def stamp(figure: Figure, note: str) -> None:
     width, height = figure.get_size_inches()
     lines = textwrap.wrap(note, int(11 * width))  # an inch holds about 11 letters, or 5 lines
     figure.set_size_inches(width, height + len(lines) / 5)
-    lines = [figure.get_suptitle(), *(line.replace("$", r"\$") for line in lines)]
+    lines = [figure.get_suptitle(), *map(for_matplotlib, lines)]
     figure.suptitle("\n".join(filter(None, lines)), fontsize="medium")
 
 
-def _use_our_style() -> None:
+def _capitalised(sentence: str) -> str:
+    """With a capital, unless it opens with a name such as model.py, or with a symbol."""
+    first = sentence.split()[0].rstrip(":,")
+    return sentence[0].upper() + sentence[1:] if first.isalpha() and first.islower() and len(first) > 1 else sentence
+
+
+def _use_our_style(style: str) -> None:
     """Set aside what a user's matplotlibrc or MPLBACKEND chose, so that everyone sees and saves the same figures."""
     shell: Any = get_ipython()
     if hasattr(shell, "kernel") and "inline" not in plt.get_backend():
         shell.run_line_magic("matplotlib", "inline")
     plt.rcdefaults()
-    plt.rcParams.update(STYLE)
+    plt.rcParams.update(STYLE | (printing.SETTINGS if style == "print" else {}))
 
 
 def render(figure: Figure, kind: str = "png", **options: Any) -> bytes:

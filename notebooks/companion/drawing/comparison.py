@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable, Sequence
+from string import ascii_uppercase
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,8 +12,10 @@ from matplotlib.lines import Line2D
 
 import paretolib as pl
 
+from .. import printing
 from ..experiment.equal_terms import TERMS
 from ..experiment.table import has_published
+from ..markup import for_matplotlib
 from ..methods import METHODS
 from ..scores import POINTS
 from . import STYLES, TRUE_FRONT, canvas
@@ -21,7 +24,7 @@ from .released import fronts_table, sweep
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["equal_terms", "fronts", "fronts_table", "hypervolumes", "sweep", "times"]
+__all__ = ["equal_terms", "fronts", "fronts_table", "hypervolumes", "legend", "styles", "sweep", "times"]
 
 # For added methods: what the paper's four leave of Okabe and Ito's palette, then some of Paul Tol's muted one.
 COLOURS = ("#000000", "#E69F00", "#56B4E9", "#882255", "#999933", "#332288", "#777777")
@@ -36,8 +39,30 @@ def styles(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
     """
     names = list(dict.fromkeys(methods))
     added = enumerate(name for name in names if name not in METHODS)
-    own = {name: {"color": COLOURS[i % len(COLOURS)], "marker": MARKERS[i % len(MARKERS)]} for i, name in added}
+    own = {name: {"color": COLOURS[i % len(COLOURS)], "marker": _marker(i)} for i, name in added}
     return {name: own.get(name) or STYLES[name] for name in names}
+
+
+def _marker(i: int) -> str:
+    """In print a marker must do without its colour, so after the six clearest shapes come letters, and then numbers."""
+    if not printing.active() or i < 6:
+        return MARKERS[i % len(MARKERS)]
+    return rf"$\mathrm{{{ascii_uppercase[i - 6] if i < 32 else i}}}$"
+
+
+def short_names(names: Sequence[str], width: int = 30) -> list[str]:
+    """The `names`, cut to `width` letters. If two would then be the same, they lose their middles or stay whole.
+
+    >>> short_names(["EMRP with a longer first step, A", "EMRP with a longer first step, B"], 20)
+    ['EMRP wit...t step, A', 'EMRP wit...t step, B']
+    """
+    half = (width - 3) // 2
+    at_end = [textwrap.shorten(name, width, placeholder="...") for name in names]
+    in_middle = [name if len(name) <= width else f"{name[:half]}...{name[half + 3 - width :]}" for name in names]
+    for labels in (at_end, in_middle):
+        if len(set(labels)) == len(names) and "..." not in labels:
+            return labels
+    return [textwrap.fill(name, width) for name in names]
 
 
 def times(table: "DataFrame", where: str) -> Figure:
@@ -94,10 +119,10 @@ def fronts(results: Sequence[pl.Result], front: pl.Result, title: str) -> Figure
         strip.plot(result.objectives[:, 0], [line] * len(result.x), linestyle="none", ms=4, **looks[result.method])
     ax.set(title=title, xlabel="")
     strip.set(xlabel=front.names[0], ylim=(len(results) - 0.5, -0.5))
-    strip.set_yticks(range(len(results)), [_label(textwrap.shorten(name, 30, placeholder="...")) for name in looks])
+    strip.set_yticks(range(len(results)), [for_matplotlib(label) for label in short_names(list(looks))])
     strip.tick_params(axis="y", labelsize="small")
     ax.get_legend().remove()
-    return _legend(figure, {front.method: TRUE_FRONT} | {name: s | {"linestyle": "none"} for name, s in looks.items()})
+    return legend(figure, {front.method: TRUE_FRONT} | {name: s | {"linestyle": "none"} for name, s in looks.items()})
 
 
 def equal_terms(table: "DataFrame", budget_per_user: int, where: str) -> Figure:
@@ -141,12 +166,15 @@ def _spread(rows: "DataFrame", column: str) -> Any:
 
 def _with_legend(figure: Figure, table: "DataFrame") -> Figure:
     title = f"ours: medians of {table.runs.min()} seeds; error bars span the middle half" if "runs" in table else None
-    return _legend(figure, styles(table.method), title)
+    return legend(figure, styles(table.method), title)
 
 
-def _legend(figure: Figure, looks: dict[str, dict[str, Any]], title: str | None = None) -> Figure:
-    """Under the axes, in as many columns as fit. The figure grows by the rows after the first."""
-    labels = [_label(textwrap.fill(name, 30)) for name in looks]
+def legend(figure: Figure, looks: dict[str, dict[str, Any]], title: str | None = None) -> Figure:
+    """A legend of `looks`, such as `styles` gives, under the axes.
+
+    It has as many columns as fit. The figure grows by the rows after the first.
+    """
+    labels = [for_matplotlib(textwrap.fill(name, 30)) for name in looks]
     width, height = figure.get_size_inches()
     column_width = 0.7 + 0.07 * max(len(line) for label in labels for line in label.splitlines())  # inches
     rows = -(-len(labels) // max(int(width / column_width), 1))
@@ -155,7 +183,3 @@ def _legend(figure: Figure, looks: dict[str, dict[str, Any]], title: str | None 
     columns = -(-len(labels) // rows)
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, title=title, title_fontsize="small")
     return figure
-
-
-def _label(name: str) -> str:
-    return name.replace("$", r"\$")  # or matplotlib would take it for a formula
