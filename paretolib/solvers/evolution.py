@@ -12,7 +12,7 @@ from ..problem import Problem
 from ..result import Result
 from .door import new_run
 from .options import Options, solver
-from .points import Points, join, spread
+from .points import Points, evenly, join, spread
 from .run import Run
 from .sampling import TrustRegion, among_draws, feasible_front, highest, in_one_pass, repaired, trust_region
 
@@ -48,7 +48,7 @@ def eorp(
     k = whole_number("first_k", first_k)
 
     def search() -> Iterator[Points]:
-        first = feasible_front(run, wanted=1) if start is None else _feasible_start(run, start)  # line 1
+        first = eorp_start(run, start)
         return evolve(join([first] * k), region, k_max, birth_every)
 
     return run.solve(search)
@@ -88,17 +88,48 @@ def emrp(
     k_max = whole_number("k_max", k_max)
     if birth_every is not None:
         birth_every = whole_number("birth_every", birth_every)
-    usual = (100 if problem.equalities is None else 10) * run.n  # on an equality, each draw costs ten or so
-    wanted = usual if draws is None else whole_number("draws", draws)
-    sample, keep = feasible_front if redraw else among_draws, in_one_pass if one_pass else Points.front
+    if draws is not None:
+        draws = whole_number("draws", draws)
 
     def search() -> Iterator[Points]:
-        first = [] if start is None else [repaired(run, run.given(start), keep)]
-        if draws is not None or not any(first):
-            first.append(sample(run, wanted, keep))  # lines 1 to 9
-        return evolve(keep(run.population(first, k_max)), region, k_max, birth_every)
+        first = emrp_start(run, draws, redraw, one_pass, start, k_max)
+        return evolve(first, region, k_max, birth_every)
 
     return run.solve(search)
+
+
+def eorp_start(run: Run, start: ArrayLike | None) -> Points:
+    """Algorithm 1, line 1: one feasible random point, or else the best of the user's own."""
+    if start is None:
+        return feasible_front(run, wanted=1)
+    given = run.given(start)
+    if run.remaining and not given.feasible.any():
+        raise ValueError(f"start must be feasible, but its violation is {given.violation.min():.3g}")
+    return given.front()
+
+
+def emrp_start(
+    run: Run, draws: int | None, redraw: bool, one_pass: bool, start: ArrayLike | None, k_max: int
+) -> Points:
+    """Algorithm 2, lines 1 to 9: draw N random points, and keep the feasible ones that no other dominates."""
+    keep = in_one_pass if one_pass else Points.front  # lines 4 to 9
+    candidates = []
+
+    # Beyond the paper: the user's own points take the place of the draws, unless a number of those is given too.
+    if start is not None:
+        candidates.append(repaired(run, run.given(start), keep))
+    if draws is None and not any(candidates):
+        draws = (100 if run.problem.equalities is None else 10) * run.n  # on an equality, each costs ten or so
+
+    # Line 1: the N draws. They are filtered batch by batch, so that they need not all be held at once.
+    if draws is not None:
+        draw = feasible_front if redraw else among_draws
+        candidates.append(draw(run, draws, keep))
+
+    # Beyond the paper: about k_max of the best rows that other runs have left in a journal.
+    from_journal = run.unseen().front()
+    candidates.append(from_journal[evenly(from_journal.f, k_max)])
+    return keep(join(candidates))
 
 
 def evolve(start: Points, region: TrustRegion, k_max: int, birth_every: int | None) -> Iterator[Points]:
@@ -109,7 +140,9 @@ def evolve(start: Points, region: TrustRegion, k_max: int, birth_every: int | No
     goals = [partial(objective, index) for index in range(start.f.shape[1])]
     seekers = [highest(start, goal) for goal in goals]  # line 2: x^f and x^g
     walkers = [start[i] for i in range(len(start))]  # x^1 ... x^k
-    scales, waited, settled = region.run.problem.scales, 0, False
+    scales = region.run.problem.scales
+    waited = 0
+    settled = False
     yield join(seekers + walkers)
 
     while not settled:  # line 3
@@ -137,15 +170,11 @@ def gain_over(centre: Points, scales: Array | None, points: Points) -> Array:
 
     Each gain is divided by the problem's scale for it, or else by its spread among the feasible `points`.
     """
-    gain, feasible = points.f - centre.f, points.feasible
+    gain = points.f - centre.f
+    feasible = points.feasible
     no_loss = feasible & (reduce(np.minimum, gain.T) >= 0)
     if not no_loss.any():
         return np.full(len(points), -np.inf)
-    return np.where(no_loss, gain @ (1 / (spread(gain[feasible]) if scales is None else scales)), -np.inf)
-
-
-def _feasible_start(run: Run, start: ArrayLike) -> Points:
-    given = run.given(start)
-    if run.remaining and not given.feasible.any():
-        raise ValueError(f"start must be feasible, but its violation is {given.violation.min():.3g}")
-    return given.front()
+    if scales is None:
+        scales = spread(gain[feasible])
+    return np.where(no_loss, gain @ (1 / scales), -np.inf)

@@ -24,7 +24,7 @@ from .box import Box
 from .evaluator import Evaluator
 from .memory import Memory, keys
 from .options import Options
-from .points import Points, evenly, join
+from .points import Points, join
 from .record import Record
 
 BATCH_VALUES = 2**17  # coordinates in one batch: 1 MB, however many variables there are
@@ -126,11 +126,6 @@ class Run:
     def unseen(self) -> Points:
         """The points of other runs that the solver has not met, each only once. A plain run has none."""
         return self.record.no_points()
-
-    def population(self, first: list[Points], size: int) -> Points:
-        """The points from which a search with room for `size` sets out: its `first` ones, and the best unseen ones."""
-        earlier = self.unseen().front()
-        return join([*first, earlier[evenly(earlier.f, size)]])
 
     def learn(self, x: Array, answer: Answer, failures: dict[int, str], inside: Any) -> Points:
         """Take in earlier evaluations, for free: the rows that are marked as `inside` the box."""
