@@ -1,9 +1,13 @@
 """Which of its random draws EMRP starts from."""
 
+import re
+from functools import partial
+
 import numpy as np
 import pytest
 
 import paretolib as pl
+from companion import readings
 
 
 def starts(result):
@@ -69,3 +73,11 @@ def test_births_follow_the_printed_timetable_unless_a_wait_is_given(solver, bowl
 def test_a_wait_that_is_no_positive_whole_number_is_refused(solver, bowls, wait):
     with pytest.raises((TypeError, ValueError), match="birth_every"):
         solver(bowls.problem(), birth_every=wait)
+
+
+def test_the_call_that_help_gives_for_table_one_is_table_ones():
+    (call,) = re.findall(r"`(emrp\(problem, .*)`", pl.emrp.__doc__)
+    problem = pl.ocdma.paper_network(4).problem()
+    helped = eval(call, {"emrp": partial(pl.emrp, seed=1), "problem": problem, "K": 4})
+    tabled = pl.emrp(problem, seed=1, **readings.options(readings.REGULAR_BIRTHS, 4)["EMRP"])
+    np.testing.assert_allclose(helped.x, tabled.x)
