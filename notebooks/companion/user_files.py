@@ -1,15 +1,13 @@
-"""A user's own files: where a path leads, and what a Python file defines."""
+"""A user's own files: where a path leads, what a Python file defines, and where it fails."""
 
-import runpy
 import sys
-import sysconfig
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import paretolib
+from . import neighbours
 
 PROJECT = Path(__file__).resolve().parents[2]
 
@@ -29,10 +27,8 @@ def find(path: str | Path, parameter: str, hint: str = "") -> Path:
 
 def run(path: Path) -> dict[str, Any]:
     """The names that a Python file defines. Like a script, it may import the files beside it."""
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))
     with errors_named(path):
-        return runpy.run_path(str(path))
+        return neighbours.run(path)
 
 
 @contextmanager
@@ -55,12 +51,6 @@ def failing_line(error: BaseException) -> str:
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         if shell and (cell := shell.compile.format_code_name(frame.filename)):
             return f"cell {cell[1].removeprefix('In')}, line {frame.lineno}"
-        if (file := Path(frame.filename)).is_file() and not is_installed(file):
+        if (file := Path(frame.filename)).is_file() and not neighbours.is_installed(file):
             return f"{file.name}, line {frame.lineno}"
     return ""
-
-
-def is_installed(path: Path) -> bool:
-    """Whether a file or folder is part of Python, of an installed package, of the library or of `companion`."""
-    homes = [Path(sysconfig.get_path("stdlib")), Path(paretolib.__file__).parent, Path(__file__).parent]
-    return bool({"site-packages", "dist-packages"} & set(path.parts)) or any(map(path.is_relative_to, homes))
