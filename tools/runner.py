@@ -84,7 +84,7 @@ def dry_runs(request: argparse.Namespace) -> dict[str, str]:
     for notebook in request.notebooks:
         if "network" in (own := arguments.defaults(notebook)):
             values = own | {name: value for name, value in request.parameters.items() if name in own}
-            sizes = values["users"] if "users" in own else [values["size"]]
+            sizes = values["users"] if "users" in own else values["size"]
             if (network := [values["network"], sizes, values["gain"], values["overrides"]]) not in networks:
                 networks.append(network)
     wanted = {

@@ -7,6 +7,7 @@
 import inspect
 import json
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from pathlib import Path
@@ -17,6 +18,7 @@ import numpy as np
 from paretolib import ocdma
 
 from . import user_files
+from .markup import for_matplotlib
 
 
 def uneven_network(users: int, **overrides: Any) -> ocdma.Network:
@@ -41,7 +43,43 @@ def stand_in(network: str | Path) -> str | None:
 
 
 def load(network: str | Path, size: int, gain: str | None, overrides: dict[str, Any]) -> ocdma.Network:
-    """The network with `size` users; a table of users has its own size. It must have a trade-off."""
+    """The network with `size` users; a table of users has its own size. It must have a trade-off.
+
+    A model that returns another size gets a warning, since a figure's title gives the size that it shows.
+    """
+    built = _build(network, size, gain, overrides)
+    if len(built) != size and not _is_table(network):
+        warnings.warn(_other_size(network, size, built), stacklevel=2)
+    return built
+
+
+def load_each(
+    network: str | Path, sizes: Sequence[int], gain: str | None, overrides: dict[str, Any]
+) -> dict[int, ocdma.Network]:
+    """The networks by their number of users. A model must return each of the `sizes`, or Table I would lack it."""
+    if _is_table(network):
+        table = _build(network, sizes[0], gain, overrides)
+        return {len(table): table}
+    built = {size: _build(network, size, gain, overrides) for size in sorted(sizes)}
+    for size, one in built.items():
+        if len(one) != size:
+            remedy = f"If the model has only that size, set users=[{len(one)}]"
+            raise ValueError(f"{_other_size(network, size, one)}. {remedy}")
+    return built
+
+
+def describe(network: str | Path) -> str:
+    """What a figure's title calls the network."""
+    name = stand_in(network)
+    return f"{name} network" if name else for_matplotlib(Path(network).name)
+
+
+def with_papers_formulas(network: ocdma.Network) -> ocdma.Network:
+    """A network with the same values, but without any formula that a model of one's own overrides."""
+    return ocdma.Network(**{field.name: getattr(network, field.name) for field in fields(ocdma.Network)})
+
+
+def _build(network: str | Path, size: int, gain: str | None, overrides: dict[str, Any]) -> ocdma.Network:
     name = stand_in(network)
     if gain is not None and not _is_table(network):
         raise ValueError("gain goes with a table of users: give that as network")
@@ -56,23 +94,8 @@ def load(network: str | Path, size: int, gain: str | None, overrides: dict[str, 
     return _with_trade_off(ocdma.read_network(path, matrix, **overrides))
 
 
-def load_each(
-    network: str | Path, sizes: Sequence[int], gain: str | None, overrides: dict[str, Any]
-) -> dict[int, ocdma.Network]:
-    """The networks by their number of users."""
-    built = [load(network, size, gain, overrides) for size in (sizes[:1] if _is_table(network) else sorted(sizes))]
-    return {len(one): one for one in built}
-
-
-def describe(network: str | Path) -> str:
-    """What a figure's title calls the network."""
-    name = stand_in(network)
-    return f"{name} network" if name else Path(network).name.replace("$", r"\$")
-
-
-def with_papers_formulas(network: ocdma.Network) -> ocdma.Network:
-    """A network with the same values, but without any formula that a model of one's own overrides."""
-    return ocdma.Network(**{field.name: getattr(network, field.name) for field in fields(ocdma.Network)})
+def _other_size(model: str | Path, size: int, built: ocdma.Network) -> str:
+    return f"{Path(model).name}: network({size}) returned a network of {len(built)} users, and not of {size}"
 
 
 def _is_table(network: str | Path) -> bool:
@@ -105,9 +128,12 @@ def _from_model(path: Path, size: int, overrides: dict[str, Any]) -> ocdma.Netwo
         return _with_trade_off(built)  # this also tries each of its formulas
 
 
-if __name__ == "__main__":  # a dry run for run_all.sh, which gives a list of arguments for `load_each` as JSON
+if __name__ == "__main__":  # a dry run for run_all.sh, which gives the arguments for each load as JSON
     try:
-        for arguments in json.loads(sys.argv[1]):
-            load_each(*arguments)
+        for network, sizes, gain, overrides in json.loads(sys.argv[1]):
+            if isinstance(sizes, list):
+                load_each(network, sizes, gain, overrides)
+            else:
+                load(network, sizes, gain, overrides)
     except (ValueError, OSError) as error:
         sys.exit(str(error))

@@ -61,6 +61,17 @@ def test_a_model_may_import_a_file_beside_it(tmp_path, monkeypatch):
     assert network.consumed_w(0 * network.p_max_w) == pytest.approx(4 * 0.32 + 0.5)
 
 
+def test_a_model_of_another_size_is_refused_for_table_one_and_drawn_with_a_warning_elsewhere(tmp_path):
+    (model := tmp_path / "own.py").write_text(
+        "import paretolib as pl\nnetwork = lambda users: pl.ocdma.paper_network(4)"
+    )
+    with pytest.raises(ValueError, match=r"own.py: network\(8\) returned a network of 4 users.*users=\[4]"):
+        networks.load_each(model, [4, 8], None, {})
+    assert list(networks.load_each(model, [4], None, {})) == [4]
+    with pytest.warns(UserWarning, match="4 users, and not of 8"):
+        assert len(networks.load(model, 8, None, {})) == 4
+
+
 @pytest.mark.parametrize(
     ("source", "overrides", "message"),
     [
