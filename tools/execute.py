@@ -11,7 +11,7 @@ from typing import Any
 import nbformat
 import papermill
 
-from . import ROOT, NotebookError, gallery, provenance
+from . import ROOT, NotebookError, gallery, provenance, sources
 from .arguments import defaults, keeps_work
 from .files import write, write_all
 from .progress import progress
@@ -28,13 +28,15 @@ def make_figures(notebooks: list[Path], parameters: dict[str, Any], out: Path) -
         tempfile.TemporaryFile(dir=nearest).close()  # fail now if it cannot be written, not minutes later
     except OSError as error:
         raise OSError(f"cannot write in {nearest} ({error.strerror})") from error
-    run = provenance.this_run(parameters)
-    with tempfile.TemporaryDirectory() as staging:
+    run = provenance.this_run(parameters, notebooks)
+    with tempfile.TemporaryDirectory() as staging, sources.watched(parameters) as loaded:
         for _ in execute(notebooks, {**parameters, "out": staging}):
             pass
         paths = [path for path in Path(staging).rglob("*") if path.is_file()]
         made = {path.relative_to(staging).as_posix(): path.read_bytes() for path in paths}
-    runs = provenance.record(out, run, list(made))
+    places, copies = loaded.copies(out)
+    runs = provenance.record(out, run | provenance.of_sources(places, copies, loaded.changed), list(made))
+    made |= copies
     made[provenance.NAME] = provenance.encode(runs)
     if gallery.may_write(out / gallery.NAME):
         made[gallery.NAME] = gallery.page(out, coming=made, runs=runs).encode(errors="replace")
