@@ -5,7 +5,8 @@
 import re
 import unicodedata
 
-SIGNS = {sign: "\\" + sign for sign in "&%$#_{}"} | {
+SIGNS = {sign: "\\" + sign for sign in "&%#_{}"} | {
+    "$": r"$\$$",  # the dollar of plain text may come from a bitmap font
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
@@ -15,6 +16,7 @@ SIGNS = {sign: "\\" + sign for sign in "&%$#_{}"} | {
     "−": "$-$",
     "×": r"$\times$",
     "±": r"$\pm$",
+    "°": r"$^\circ$",
     "·": r"$\cdot$",
     "≤": r"$\le$",
     "≥": r"$\ge$",
@@ -52,12 +54,12 @@ def latex_file(lines: list[str]) -> str:
 
     >>> print(latex_file(["Ж"]), end="")
     % Where pdfLaTeX lacks a letter, it prints its number. XeLaTeX with a suitable font prints the letter.
-    \expandafter\providecommand\csname u8:\detokenize{Ж}\endcsname{[U+0416]}%
+    \expandafter\providecommand\csname u8:\detokenize{Ж}\endcsname{[U+0416]\allowbreak}%
     Ж
     """
     # LaTeX looks a letter up as the command "u8:LETTER", and \providecommand defines only what is undefined.
     spares = [
-        rf"\expandafter\providecommand\csname u8:\detokenize{{{letter}}}\endcsname{{[U+{ord(letter):04X}]}}%"
+        rf"\expandafter\providecommand\csname u8:\detokenize{{{letter}}}\endcsname{{[U+{ord(letter):04X}]\allowbreak}}%"
         for letter in sorted(set(re.findall(r"[^\x00-\x7f]", "".join(lines))))
     ]
     why = "% Where pdfLaTeX lacks a letter, it prints its number. XeLaTeX with a suitable font prints the letter."
@@ -71,7 +73,7 @@ def _translated(letter: str) -> str:
         name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
         return f"$\\{name.capitalize() if letter.isupper() else name.lower()}$"
     if letter in NEED_T1:
-        return rf"{{\fontencoding{{T1}}\selectfont {letter}}}"
+        return rf"{{\fontencoding{{T1}}\selectfont{{}}{letter}}}"
     # Unicode says which letters are forms of others: ϵ of ε, and ₂ of 2 as a subscript.
     form, plain = unicodedata.decomposition(letter), unicodedata.normalize("NFKC", letter)
     if form.startswith(("<sub>", "<super>")) and (plain.isascii() or plain in GREEK + "−"):

@@ -81,7 +81,7 @@ class Output:
         nbval compares text and not pictures. So the picture's plain-text form, which no viewer of pictures shows,
         sums up the data to `digits` digits. A figure that the note is not true of is given `noted=False`.
 
-        In print, `alt` opens the caption, and the figure fills 1 or 2 `columns`: by default, 2 for panels side by side.
+        In print, `alt` opens the caption, and the figure fills 1 or 2 `columns`; by default, as many as it needs.
         """
         if columns is not None and columns not in printing.WIDTHS:
             raise ValueError(f"columns must be 1 or 2; got {columns!r}")

@@ -1,18 +1,21 @@
 """The style for print: a figure that was drawn for the screen is fitted to a two-column journal, and gets a caption."""
 
+import math
 from string import ascii_lowercase
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
 WIDTHS = {1: 3.5, 2: 7.16}  # inches, of one column and of both
 TEXT = 9  # points
 FORMULA = 10  # points: an exponent or a subscript has 0.7 of this size, and nothing may be under 7
-SHRINK = 0.65  # of a figure's height, its markers and its lines
+SHRINK = 0.65  # of a figure's height, and of the width of its lines
+SHRINK_MARKERS = 0.8  # less, since their shapes must stay clear
+TALL_LEGEND = 0.7  # inches, or about four lines
 
 SETTINGS: dict[str, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Serif"],  # both ship with matplotlib; the first looks like Times
@@ -20,6 +23,8 @@ SETTINGS: dict[str, Any] = {
     "font.size": TEXT,
     "axes.titlesize": TEXT,
     "axes.linewidth": 0.6,
+    "patch.linewidth": 0.6,
+    "contour.linewidth": 0.8,
     "legend.fontsize": TEXT,
     "legend.columnspacing": 1.0,
     "legend.handletextpad": 0.4,
@@ -70,17 +75,20 @@ def take_titles(figure: Figure) -> list[str]:
 
 
 def fit(figure: Figure, columns: int | None) -> None:
-    """Make `figure` as wide as 1 or 2 `columns`. None takes 2 if it has panels side by side."""
-    if columns is None:
-        places = [ax.get_subplotspec() for ax in figure.axes]
-        columns = 2 if any(place and place.colspan.start > 0 for place in places) else 1
-    figure.set_size_inches(WIDTHS[columns], SHRINK * figure.get_figheight())
+    """Make `figure` as wide as 1 or 2 `columns`. None takes 2 for panels side by side, or for a long legend."""
+    height = SHRINK * (figure.get_figheight() - _legend_height(figure))
+    places = [ax.get_subplotspec() for ax in figure.axes]
+    side_by_side = any(place and place.colspan.start > 0 for place in places)
     legends = [*figure.legends, *filter(None, (ax.get_legend() for ax in figure.axes))]
     for owner in (*(line for ax in figure.axes for line in ax.lines), *legends):
         for line in owner.findobj(Line2D):
             _thin(line)
-    for legend in list(figure.legends):
-        _rewrap(figure, legend)
+    for bars in figure.findobj(LineCollection):  # error bars
+        bars.set_linewidth(0.7)
+    _set_width(figure, columns or (2 if side_by_side else 1))
+    if columns is None and _legend_height(figure) > TALL_LEGEND:
+        _set_width(figure, 2)
+    figure.set_figheight(height + _legend_height(figure))
     for text in figure.findobj(Text):
         text.set_fontsize(FORMULA if "$" in text.get_text().replace(r"\$", "") else TEXT)
     for ax in figure.axes:  # the numbers on an axis are written only when it is drawn
@@ -90,22 +98,27 @@ def fit(figure: Figure, columns: int | None) -> None:
 
 
 def _thin(line: Line2D) -> None:
-    line.set_markersize(SHRINK * line.get_markersize())
-    line.set_markeredgewidth(max(SHRINK * line.get_markeredgewidth(), 0.5))
+    line.set_markersize(SHRINK_MARKERS * line.get_markersize())
+    line.set_markeredgewidth(max(SHRINK * line.get_markeredgewidth(), 0.6))
     line.set_linewidth(max(SHRINK * line.get_linewidth(), 0.7))
     if line.get_linestyle() == "-" and (dashes := DASHES.get(str(line.get_marker()))):
         line.set_dashes(dashes)
 
 
-def _rewrap(figure: Figure, legend: Legend) -> None:
-    """Set `legend` under the axes, in as few rows as fit the width. The figure grows by the height that this adds."""
-    handles: list[Any] = legend.legend_handles
-    labels, before = [text.get_text() for text in legend.get_texts()], SHRINK * legend.get_window_extent().height
-    length = 3.2 if any(isinstance(handle, Line2D) and handle.is_dashed() for handle in handles) else 1.4
-    for rows in range(1, len(labels) + 1):
-        legend.remove()
-        columns = -(-len(labels) // rows)
-        legend = figure.legend(handles, labels, loc="outside lower center", ncols=columns, handlelength=length)
-        if legend.get_window_extent().width < 0.97 * figure.bbox.width:
-            break
-    figure.set_figheight(figure.get_figheight() + max(legend.get_window_extent().height - before, 0) / figure.dpi)
+def _set_width(figure: Figure, columns: int) -> None:
+    """Set the width of `figure`, and put its legend under the axes, in as few rows as fit."""
+    figure.set_figwidth(WIDTHS[columns])
+    for legend in list(figure.legends):
+        handles: list[Any] = legend.legend_handles
+        labels = [text.get_text() for text in legend.get_texts()]
+        length = 3.2 if any(isinstance(handle, Line2D) and handle.is_dashed() for handle in handles) else 1.4
+        for rows in range(1, len(labels) + 1):
+            legend.remove()
+            across = math.ceil(len(labels) / rows)
+            legend = figure.legend(handles, labels, loc="outside lower center", ncols=across, handlelength=length)
+            if legend.get_window_extent().width < 0.97 * figure.bbox.width:
+                break
+
+
+def _legend_height(figure: Figure) -> float:
+    return sum(legend.get_window_extent().height for legend in figure.legends) / figure.dpi

@@ -28,6 +28,7 @@ __all__ = ["equal_terms", "fronts", "fronts_table", "hypervolumes", "legend", "s
 
 # For added methods: what the paper's four leave of Okabe and Ito's palette, then some of Paul Tol's muted one.
 COLOURS = ("#000000", "#E69F00", "#56B4E9", "#882255", "#999933", "#332288", "#777777")
+DARK_COLOURS = ("#000000", "#9A6A00", "#332288", "#882255", "#666622")  # for print, where a pale one fades to grey
 MARKERS = ("D", "P", "X", "*", "<", ">", "h", "d")
 
 
@@ -39,34 +40,38 @@ def styles(methods: Iterable[str]) -> dict[str, dict[str, Any]]:
     """
     names = list(dict.fromkeys(methods))
     added = enumerate(name for name in names if name not in METHODS)
-    own = {name: {"color": COLOURS[i % len(COLOURS)], "marker": _marker(i)} for i, name in added}
+    own = {name: _added_style(i) for i, name in added}
     return {name: own.get(name) or STYLES[name] for name in names}
 
 
-def _marker(i: int) -> str:
-    """In print a marker must do without its colour, so after the six clearest shapes come letters, and then numbers."""
-    if not printing.active() or i < 6:
-        return MARKERS[i % len(MARKERS)]
-    return rf"$\mathrm{{{ascii_uppercase[i - 6] if i < 32 else i}}}$"
+def _added_style(i: int) -> dict[str, Any]:
+    if not printing.active():
+        return {"color": COLOURS[i % len(COLOURS)], "marker": MARKERS[i % len(MARKERS)]}
+    # A marker must now do without its colour. So after the six clearest shapes come letters, and then numbers.
+    marker = MARKERS[i] if i < 6 else rf"$\mathrm{{{ascii_uppercase[i - 6] if i < 32 else i}}}$"
+    return {"color": DARK_COLOURS[i % len(DARK_COLOURS)], "marker": marker}
 
 
-def short_names(names: Sequence[str], width: int = 30) -> list[str]:
-    """The `names`, cut to `width` letters. If two would then be the same, they lose their middles or stay whole.
+def short_names(names: Sequence[str], width: int) -> list[str]:
+    """The `names`, cut to about `width` letters. Where two would be the same, they keep their ends or get numbers.
 
     >>> short_names(["EMRP with a longer first step, A", "EMRP with a longer first step, B"], 20)
     ['EMRP wit...t step, A', 'EMRP wit...t step, B']
     """
     half = (width - 3) // 2
-    at_end = [textwrap.shorten(name, width, placeholder="...") for name in names]
-    in_middle = [name if len(name) <= width else f"{name[:half]}...{name[half + 3 - width :]}" for name in names]
-    for labels in (at_end, in_middle):
+    starts = [textwrap.shorten(name, width, placeholder="...") for name in names]
+    ends = [name if len(name) <= width else f"{name[:half]}...{name[half + 3 - width :]}" for name in names]
+    for labels in (starts, ends):
         if len(set(labels)) == len(names) and "..." not in labels:
             return labels
-    return [textwrap.fill(name, width) for name in names]
+    return [
+        f"{label} ({ends[: i + 1].count(label)})" if ends.count(label) > 1 else label for i, label in enumerate(ends)
+    ]
 
 
 def times(table: "DataFrame", where: str) -> Figure:
     """Fig. 4, from Table I's `table`. `where` names our network."""
+    table = table.replace(np.inf, np.nan)  # the time of a run that found nothing has no place on the axis
     titles = {"seconds": f"ours (Python, {where})"}
     if has_published(table):
         titles["published_seconds"] = "published (MATLAB)"
@@ -77,6 +82,7 @@ def times(table: "DataFrame", where: str) -> Figure:
             ax.errorbar(rows.users, rows[column], _spread(rows, column), capsize=2, **style)
         ax.set(title=title, xticks=table.users.unique(), xlabel="users K", ylabel="time (s)", yscale="log")
         ax.label_outer()
+        _name_source(ax, column)
     return _with_legend(figure, table)
 
 
@@ -89,12 +95,15 @@ def hypervolumes(table: "DataFrame", where: str) -> Figure:
     counts = [rows.method.nunique() for rows in drawn]
     layout = {"sharex": True, "height_ratios": (3, 2), "width_ratios": counts}
     figure, axes = canvas(len(sources), 2, (min(7.0 + counts[0] / 2, 12), 6.0), squeeze=False, **layout)
+    # In grey, bars of one shade would merge, and a dark one would hide the marker that names it.
+    bars, size = ({"alpha": 0.35, "edgecolor": "black"}, 5.5) if printing.active() else ({"alpha": 0.6}, 4)
     for (top, bottom), shown, (prefix, title) in zip(axes.T, drawn, sources.items(), strict=True):
         column = f"{prefix}hypervolume"
         for rows, places, style in _side_by_side(table, shown, 0.8):
-            top.bar(places, rows[column], 0.8 / shown.method.nunique(), color=style["color"], alpha=0.6)
-            top.errorbar(places, rows[column], _spread(rows, column), linestyle="none", ms=4, capsize=2, **style)
+            top.bar(places, rows[column], 0.8 / shown.method.nunique(), color=style["color"], **bars)
+            top.errorbar(places, rows[column], _spread(rows, column), linestyle="none", ms=size, capsize=2, **style)
         top.set_title(title, pad=16)  # above the axis's power of ten
+        _name_source(top, column)
         top.set(ylabel="hypervolume (bit/s/Hz × bit/J)")
         top.grid(False, axis="x")
         _by_size(bottom, table, shown, f"{column}_vs_emrp")
@@ -119,7 +128,8 @@ def fronts(results: Sequence[pl.Result], front: pl.Result, title: str) -> Figure
         strip.plot(result.objectives[:, 0], [line] * len(result.x), linestyle="none", ms=4, **looks[result.method])
     ax.set(title=title, xlabel="")
     strip.set(xlabel=front.names[0], ylim=(len(results) - 0.5, -0.5))
-    strip.set_yticks(range(len(results)), [for_matplotlib(label) for label in short_names(list(looks))])
+    labels = short_names(list(looks), 14 if printing.active() else 30)  # the legend has them in full
+    strip.set_yticks(range(len(results)), [for_matplotlib(label) for label in labels])
     strip.tick_params(axis="y", labelsize="small")
     ax.get_legend().remove()
     return legend(figure, {front.method: TRUE_FRONT} | {name: s | {"linestyle": "none"} for name, s in looks.items()})
@@ -140,6 +150,12 @@ def equal_terms(table: "DataFrame", budget_per_user: int, where: str) -> Figure:
     axes[0].set(ylabel="hypervolume share")
     figure.suptitle(where, fontsize="medium")
     return _with_legend(figure, table)
+
+
+def _name_source(ax: Axes, column: str) -> None:
+    """In print a panel's title moves to the caption, but the paper's numbers must still be labelled as such."""
+    if printing.active():
+        ax.set_title("published" if column.startswith("published") else "ours", loc="right", style="italic")
 
 
 def _side_by_side(table: "DataFrame", shown: "DataFrame", width: float) -> Iterable[tuple[Any, Any, dict[str, Any]]]:

@@ -16,27 +16,25 @@ if TYPE_CHECKING:
 
 MARKS = {"better": "$+$", "worse": "$-$"}
 SHARE = "The share is the hypervolume as a fraction of the reference front's."
-LONG_NAME = 24  # letters; a longer name takes more lines, so that the table stays within the page
+# A median with its quartiles beneath it. The definition ends with the table.
+STACKED = r"\def\stacked#1#2{\begin{tabular}[t]{@{}r@{}}#1\\[-1.5pt]\scriptsize#2\end{tabular}}%"
+RULE = r"\hline\rule{0pt}{1.1em}%"  # with room under it
+LONG_NAME = 16  # letters; a longer name takes more lines, so that the table stays within the page
 
 
 def tabular(table: "DataFrame", note: str) -> str:
     """Table I. `note` says under it which network `table` is for."""
     power = int(np.log10(max(table.hypervolume.max(), 1)))
     table = table.assign(**{name: table[name] / 10.0**power for name in table.filter(regex="hypervolume(_q.)?$")})
-    papers = {column: form for column, (_, form) in HEADINGS.items()} | {"hypervolume": "{:.3f}"}
-    ours = papers | {"share": "{:.3f}"}
-    headings = ["time (s)", "points", "evaluations", "iter.", f"HV/$10^{{{power}}}$"]
+    forms = {column: form for column, (_, form) in HEADINGS.items()} | {"hypervolume": "{:.3f}"}
+    headings = ["time", "points", "evals", "iter.", "HV"]
     groups = {"ours": [*headings, "share"]}
-    cells = {column: written(table[column], form) for column, form in ours.items()}
-    notes, beneath = [note, "HV is the hypervolume.", SHARE], []
+    cells = [_stacked(table, column, form) for column, form in (forms | {"share": "{:.3f}"}).items()]
     if has_published(table):
         groups["published"] = headings
-        cells |= {f"published_{name}": written(table[f"published_{name}"], form) for name, form in papers.items()}
-    if "runs" in table:
-        cells["hypervolume"] += _marks(table)
-        beneath = [_quartiles(table, column, form) for column, form in ours.items()]
-        notes.append(_about_seeds(table, "beneath", "an HV"))
-    return _layout(table, groups, list(cells.values()), beneath, notes)
+        cells += [_numbers(table[f"published_{column}"], form) for column, form in forms.items()]
+    key = f"Time is in seconds, evals are evaluations, and HV is the hypervolume divided by $10^{{{power}}}$."
+    return _layout(table, groups, cells, [for_latex(note), key, SHARE, *_about_runs(table, "beneath", "an HV")])
 
 
 def equal_terms(table: "DataFrame", budget_per_user: int, note: str) -> str:
@@ -49,21 +47,34 @@ def equal_terms(table: "DataFrame", budget_per_user: int, note: str) -> str:
         f"budget of {budget_per_user:,}$\\,K$ evaluations": ["evaluations", best],
     }
     cells = [_evaluations(whole), _shares(whole), _shares(thinned), _evaluations(limited), _shares(limited)]
-    notes = [note, SHARE]
-    if "runs" in table:
-        notes.append(_about_seeds(table, "beside them", "a share"))
-    return _layout(whole, groups, cells, [], notes)
+    return _layout(
+        whole, groups, cells, [for_latex(note), SHARE, *_about_runs(table, "of the shares beside them", "a share")]
+    )
+
+
+def _numbers(values: Any, form: str) -> Any:
+    return written(values, form).replace("inf", r"$\infty$")
 
 
 def _evaluations(table: "DataFrame") -> Any:
-    return written(table.evaluations, "{:,.0f}")
+    return _numbers(table.evaluations, "{:,.0f}")
+
+
+def _stacked(table: "DataFrame", column: str, form: str) -> Any:
+    medians = _numbers(table[column], form)
+    if "runs" not in table:
+        return medians
+    if column == "hypervolume":
+        medians += _marks(table)
+    quartiles = _quartiles(table, column, form)
+    return (r"\stacked{" + medians + "}{" + quartiles + "}").where(quartiles != "", medians)
 
 
 def _shares(table: "DataFrame") -> Any:
-    shares = written(table.share, "{:.3f}")
+    shares = _numbers(table.share, "{:.3f}")
     if "runs" not in table:
         return shares
-    return shares + _marks(table) + r" \makebox[5em][r]{" + _quartiles(table, "share", "{:.3f}") + "}"
+    return shares + _marks(table) + r" \makebox[5.2em][r]{\scriptsize " + _quartiles(table, "share", "{:.3f}") + "}"
 
 
 def _marks(table: "DataFrame") -> Any:
@@ -72,47 +83,52 @@ def _marks(table: "DataFrame") -> Any:
 
 
 def _quartiles(table: "DataFrame", column: str, form: str) -> Any:
-    low, high = (written(table[f"{column}_{quartile}"], form) for quartile in ("q1", "q3"))
-    return (r"{\scriptsize " + low + "--" + high + "}").where(low != high, "")
+    low, high = (_numbers(table[f"{column}_{quartile}"], form) for quartile in ("q1", "q3"))
+    return (low + "--" + high).where(low != high, "")
 
 
-def _about_seeds(table: "DataFrame", where: str, score: str) -> str:
-    return (
-        f"Medians of {table.runs.min()} seeds, with the quartiles {where}. A + or − marks {score} above or below "
-        f"EMRP's (Mann-Whitney U test with Holm's correction, p < {LEVEL})."
-    )
+def _about_runs(table: "DataFrame", where: str, score: str) -> list[str]:
+    """What the notes must say of several seeds, of the tests, and of runs that failed."""
+    notes = []
+    if "runs" in table:
+        signs = "test" in table and (table.test == "signs").any()
+        test = "Mann-Whitney U test" + (", or a sign test for a method whose runs were all the same," if signs else "")
+        notes.append(f"Medians of {table.runs.min()} seeds, with the quartiles {where} if they differ.")
+        notes.append(f"A $+$ or $-$ marks {score} above or below EMRP's ({test} with Holm's correction, $p<{LEVEL}$).")
+    if np.isinf(table.filter(like="evaluations").astype(float)).any(axis=None):
+        notes.append(r"A run that found no feasible point counts as $\infty$.")
+    return notes
 
 
-def _layout(
-    table: "DataFrame", groups: dict[str, list[str]], cells: list[Any], beneath: list[Any], notes: list[str]
-) -> str:
-    """A row for each size and method of `table`, with the columns `cells`, and under it a row of any `beneath`.
+def _layout(table: "DataFrame", groups: dict[str, list[str]], cells: list[Any], notes: list[str]) -> str:
+    """A row for each size and method of `table`, with the columns `cells`, and the `notes`, in LaTeX, at the foot.
 
-    `groups` has the columns' headings, under a heading for each group. The `notes` close the table.
+    `groups` has the columns' headings, under a heading for each group.
     """
-    width, columns = 2 + len(cells), "".join("|" + "r" * len(headings) for headings in groups.values())
-    lines = [r"{\footnotesize\setlength{\tabcolsep}{4pt}%", rf"\begin{{tabular}}{{rl{columns}}}", r"\hline"]
+    columns = "".join("|" + "r" * len(headings) for headings in groups.values())
+    # Table I with its quartiles and the published numbers only just fits the page.
+    gap, names = ("2.8pt", "10em") if len(cells) > 6 and "runs" in table else ("5pt", "13em")
+    lines = [rf"{{\footnotesize\setlength{{\tabcolsep}}{{{gap}}}%", STACKED, rf"\begin{{tabular}}{{rl{columns}}}"]
     if len(groups) > 1:
         above = [rf"\multicolumn{{{len(headings)}}}{{c}}{{{group}}}" for group, headings in groups.items()]
-        lines += [_row(["", "", *above]), r"\hline"]
-    lines.append(_row([r"\rule{0pt}{1.1em}$K$", "method", *(name for names in groups.values() for name in names)]))
+        lines += [RULE, _row(["", r"\multicolumn{1}{l}{}", *above])]
+    lines += [RULE, _row(["$K$", "method", *(heading for headings in groups.values() for heading in headings)])]
     for users, rows in table.groupby("users", sort=False):
-        lines.append(r"\hline")
-        for i, method in rows.method.items():
-            name = textwrap.wrap(method, LONG_NAME)
-            lines.append(_row([str(users), for_latex(name.pop(0)), *(column[i] for column in cells)]))
-            under = [column[i] for column in beneath]
-            while name or any(under):  # the quartiles, and the rest of a long name, belong to the line above them
-                lines[-1] += "[-1.5pt]"
-                rest = r"\quad " + for_latex(name.pop(0)) if name else ""
-                lines.append(_row(["", rest, *under, *[""] * (len(cells) - len(under))]))
-                under = []
-    lines.append(r"\hline")
-    wrapped = textwrap.wrap(
-        " ".join(notes), 110 if len(groups) > 1 else 70
-    )  # about as many letters as the table is wide
-    lines += [_row([rf"\multicolumn{{{width}}}{{l}}{{{for_latex(line)}}}"]) for line in wrapped]
+        lines.append(RULE)
+        for i, name in rows.method.items():
+            lines.append(_row([str(users), _name(name, names), *(column[i] for column in cells)]))
+    lines.append(r"\hline\noalign{\smallskip}")
+    letters = (55 if len(groups) == 1 else 90) + 20 * ("runs" in table)  # about as many as the table is wide
+    for line in textwrap.wrap(" ".join(notes).strip(), letters, break_long_words=False, break_on_hyphens=False):
+        lines.append(_row([rf"\multicolumn{{{2 + len(cells)}}}{{l}}{{{line}}}"]))
     return latex_file([*lines, r"\end{tabular}}"])
+
+
+def _name(name: str, width: str) -> str:
+    if len(name) <= LONG_NAME and name.isascii():
+        return for_latex(name)
+    words = (r"\allowbreak{}".join(map(for_latex, textwrap.wrap(word, LONG_NAME))) for word in name.split())
+    return rf"\parbox[t]{{{width}}}{{\raggedright\hangindent=0.5em {' '.join(words)}\strut}}"
 
 
 def _row(cells: list[str]) -> str:
