@@ -23,7 +23,12 @@ from .studies import STUDIES
 LOG = RESULTS.parent / "build" / "benchmark.log"
 MODULES = {name: name for name in ("numpy", "scipy", "pymoo", "pygmo", "comocma", "cma", "optuna", "cocopp")}
 MODULES |= {"coco-experiment": "cocoex"}
-NEEDS_TORCH = "Optuna GP"
+# The packages that may be missing, and the solvers that need each. torch is large, and pygmo has wheels only for Linux.
+OPTIONAL = {"torch": ("Optuna GP",), "pygmo": ("MOEA/D", "MOEA/D, unbatched")}
+REMEDY = {
+    "torch": "run: python -m pip install torch",
+    "pygmo": "pip has it for Linux, and conda-forge for other systems",
+}
 QUIET_SECONDS = 20  # between two savings, each with its line of progress
 
 
@@ -104,13 +109,18 @@ def parse(arguments: list[str] | None) -> Request:
     solvers = set(given.solver or known)
     if unknown := sorted(solvers - known - {"ours"}):
         parser.error(f"no solver of these studies is called {unknown[0]}; choose from {['ours', *sorted(known)]}")
-    if names != ["tables"] and (missing := [name for name, module in MODULES.items() if not find_spec(module)]):
+    missing = [name for name, module in MODULES.items() if name not in OPTIONAL and not find_spec(module)]
+    if missing and names != ["tables"]:
         parser.error(f"{missing[0]} is not installed; run: python -m pip install -e '.[notebooks,peers]'")
-    if NEEDS_TORCH in solvers and not find_spec("torch"):
-        if given.solver:
-            parser.error(f"{NEEDS_TORCH} needs torch; run: python -m pip install torch")
-        say(f"torch is not installed, so {NEEDS_TORCH} keeps its stored rows")
-        solvers.remove(NEEDS_TORCH)
+    for package, peers in OPTIONAL.items():
+        for peer in sorted(solvers & set(peers)) if not find_spec(package) else []:
+            if given.solver:
+                parser.error(f"{peer} needs {package}; {REMEDY[package]}")
+            say(f"{package} is not installed, so {peer} keeps its stored rows")
+            solvers.remove(peer)
+    if "clock" in names and not find_spec("pygmo"):
+        say("pygmo is not installed, so the study clock, which times MOEA/D in turn with others, keeps its stored rows")
+        names = [name for name in names if name != "clock"]
     return Request(names, solvers | (OWN if "ours" in solvers else set()), given.missing, given.jobs)
 
 

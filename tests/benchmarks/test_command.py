@@ -57,6 +57,25 @@ def test_without_torch_the_gp_keeps_its_rows(toy, monkeypatch, capsys):
     assert "keeps its stored rows" in capsys.readouterr().out
 
 
+def test_without_pygmo_the_rest_is_run_and_what_needs_it_keeps_its_rows(toy, tmp_path, monkeypatch, capsys):
+    now, shares = toy
+    command.STUDIES["clock"] = command.STUDIES["toy"][:1]
+    command.STUDIES["toy"][2:4] = [job._replace(solver="MOEA/D") for job in command.STUDIES["toy"][2:4]]
+    monkeypatch.setattr(command, "machine", dict)
+    command.main([])
+    (tmp_path / "hardware.json").unlink()
+    now.update(dict.fromkeys(now, 0.2))
+    monkeypatch.setattr(command, "find_spec", lambda name: name != "pygmo")
+    command.main([])
+    assert shares() == [0.2, 0.2, 0.1, 0.1, 0.2, 0.2]
+    assert list(pd.read_csv(tmp_path / "clock.csv").share) == [0.1]
+    assert not (tmp_path / "hardware.json").exists()
+    assert capsys.readouterr().out.count("pygmo is not installed") == 2
+    with pytest.raises(SystemExit):
+        command.main(["--solver", "MOEA/D"])
+    assert "MOEA/D needs pygmo" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     ("words", "absent", "message"),
     [
