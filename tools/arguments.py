@@ -29,7 +29,7 @@ COMMANDS = {
     "ledger": "every run behind the ledger, under every reading of the paper",
     "fit": "repeat the fit of our reading of the paper to Table I",
 }
-STAGES = ("lint", "unit", "system", "notebooks", "browser", "lite", "conda", "quick")
+STAGES = ("lint", "unit", "system", "notebooks", "browser", "lite", "conda", "pins", "quick")
 PORT = 8000  # a browser keeps a student's edits by address and port, so it is the same each time
 TAKEN_BY = {
     "set": ("all", "paper"),

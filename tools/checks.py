@@ -22,13 +22,14 @@ PYTEST_OPTIONS = {
     "browser": ["-m", "browser"],
     "lite": ["-s", "-m", "lite", "tests/tools"],  # -s: it prints what it measures
     "conda": ["-m", "conda", "tests/tools/test_conda.py"],
-    "quick": [*TWO_AT_ONCE, "-m", "not (slow or system or browser or lite or conda)"],
-    TOGETHER: [*TWO_AT_ONCE, "-m", "not (lite or conda)", "--ignore-glob=tests/*.ipynb", *NBVAL, "tests"],
+    "pins": ["-m", "pins", "tests/tools/test_pins.py"],
+    "quick": [*TWO_AT_ONCE, "-m", "not (slow or system or browser or lite or conda or pins)"],
+    TOGETHER: [*TWO_AT_ONCE, "-m", "not (lite or conda or pins)", "--ignore-glob=tests/*.ipynb", *NBVAL, "tests"],
 }
 
 
 def run(stages: list[str]) -> int:
-    """Run these stages, or else all but conda, and return an exit status. One that fails does not stop the rest."""
+    """Run these stages, or else the usual ones, and return an exit status. One that fails does not stop the rest."""
     stages = stages or ["lint", TOGETHER, "lite"]
     with ThreadPoolExecutor() as beside:  # lint would leave a core idle, so it runs beside the tests
         lint = beside.submit(_lint) if {"lint", "quick"} & set(stages) else None

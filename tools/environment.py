@@ -15,6 +15,7 @@ from .settings import variables
 VENV = ROOT / ".venv"
 PINS = ROOT / "constraints.txt"
 EXTRAS = ("notebooks", "dask", "test")
+OPTIONAL = ("pygmo",)  # it has wheels only for Linux, and the benchmark goes on without it
 
 
 def requirements(extras: tuple[str, ...]) -> list[str]:
@@ -27,7 +28,8 @@ def prepare(*, peers: bool = False) -> str:
     """An interpreter that has the project: the running one if it does, else that of .venv, made or renewed."""
     extras = (*EXTRAS, "peers") if peers else EXTRAS
     if _installed("paretolib"):
-        missing = [name for line in requirements(extras) if not _installed(name := re.split(r"[<>=!~]", line)[0])]
+        names = [re.split(r"[<>=!~;]", line)[0] for line in requirements(extras)]
+        missing = [name for name in names if name not in OPTIONAL and not _installed(name)]
         if not missing:
             return sys.executable
         print(f"The active environment lacks {', '.join(missing)}; using .venv instead.", flush=True)

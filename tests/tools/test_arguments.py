@@ -1,4 +1,5 @@
 import re
+import sys
 
 import pytest
 import yaml
@@ -109,6 +110,12 @@ def test_environment_yml_is_in_step_with_pyproject():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     listed = {*conda, *pip["pip"]} - {"python=3.13", "pip", "-e ."}
     assert listed == set(environment.requirements(environment.EXTRAS))
+
+
+def test_an_active_environment_serves_the_benchmark_without_pygmo(monkeypatch):
+    monkeypatch.setattr(environment, "_installed", lambda name: not name.startswith("pygmo"))
+    monkeypatch.setattr(environment, "_stamp", lambda _: pytest.fail("it turned to .venv"))
+    assert environment.prepare(peers=True) == sys.executable
 
 
 def test_every_requirement_has_a_pin_that_meets_it():

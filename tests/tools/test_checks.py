@@ -37,10 +37,10 @@ def test_lint_counts_though_it_runs_beside_the_tests(calls, monkeypatch, capsys,
     assert printed.endswith("FAILED: lint\n")
 
 
-def test_a_plain_run_has_every_test_and_notebook_but_for_conda(calls):
+def test_a_plain_run_has_every_test_and_notebook_but_for_conda_and_pins(calls):
     checks.run([])
     together, lite = calls
-    assert {"not (lite or conda)", "tests", "--nbval"} <= set(together)
+    assert {"not (lite or conda or pins)", "tests", "--nbval"} <= set(together)
     assert "lite" in lite
     notebooks = arguments.all_notebooks()
     assert [Path(path).name for path in together[-len(notebooks) :]] == [path.name for path in notebooks]
