@@ -52,7 +52,7 @@ def _added_style(i: int) -> dict[str, Any]:
     return {"color": DARK_COLOURS[i % len(DARK_COLOURS)], "marker": marker}
 
 
-def short_names(names: Sequence[str], width: int) -> list[str]:
+def short_names(names: Sequence[str], width: int = 30) -> list[str]:
     """The `names`, cut to about `width` letters. Where two would be the same, they keep their ends or get numbers.
 
     >>> short_names(["EMRP with a longer first step, A", "EMRP with a longer first step, B"], 20)
