@@ -1,9 +1,11 @@
-"""The numbers read off results: the lambda sweep and the paths, and from `experiment` Table I.
+"""What lessons 04 and 05 measure: a sweep's best answers and its plateau, a front's holes, and the points' paths.
 
-pandas is imported where it is used, so that a lesson without a table does not wait for it in a browser.
+The names from `experiment` and `methods` are here because released notebooks import them from here. pandas and SciPy
+are imported where they are used, so that a lesson does not wait for them in a browser before it must.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 import paretolib as pl
 
+from . import Array
 from .experiment.table import beside_published, published_table, side_by_side, table_one
 from .methods import METHODS
 
@@ -21,7 +24,9 @@ __all__ = [
     "METHODS",
     "Columns",
     "beside_published",
+    "best_answers",
     "front_columns",
+    "holes",
     "moves",
     "paths",
     "plateau",
@@ -32,6 +37,56 @@ __all__ = [
 ]
 
 Columns = dict[str, NDArray[Any]]
+
+
+def best_answers(problem: pl.Problem, front: pl.Result, weights: ArrayLike) -> tuple[Array, bool]:
+    """The objectives of the best point for each weight on a network, and whether these answers are exact.
+
+    Each weight's best point lies on the true front, but mostly between two of the points that `front` lists. So a
+    local search sets out from the best of those. Its answer is exact if the front is proved, and if the score has only
+    one peak along it. Otherwise it is only the best known.
+    """
+    assert problem.scales is not None
+    answers, exact = [], front.method == "true front (proved)"
+    for weight in np.asarray(weights):
+        worth = np.array([weight, 1 - weight]) / problem.scales  # what one unit of each objective adds to the score
+        scores = front.objectives @ worth
+        peak = scores.argmax()
+        exact &= bool((np.diff(scores[: peak + 1]) >= 0).all() and (np.diff(scores[peak:]) <= 0).all())
+        answers.append(_climb(problem, worth / np.ptp(scores), front.x[peak]))
+    return np.array(answers), exact
+
+
+def _climb(problem: pl.Problem, worth: Array, start: Array) -> Array:
+    """The objectives of the feasible point with the highest `objectives @ worth` that SLSQP meets from `start`."""
+    from scipy.optimize import minimize
+
+    unit = np.maximum(start, 1e-3 * start.max())  # the powers differ widely, so each is measured by its own size
+    bounds = np.column_stack([problem.lower, problem.upper]) / unit[:, None]
+    feasible = [problem.evaluate(start[None])[0][0]]
+
+    @lru_cache(maxsize=1)
+    def at(*v: float) -> tuple[Array, Array]:
+        """The loss and then the constraints, and their slopes by finite differences."""
+        steps = np.where(v > bounds.mean(axis=1), -1e-7, 1e-7)  # away from the nearer bound
+        points = (v + np.vstack([np.zeros(len(v)), np.diag(steps)])) * unit
+        objectives, constraints = problem.evaluate(points.clip(problem.lower, problem.upper))
+        if (constraints[0] <= 0).all():
+            feasible.append(objectives[0])
+        values = np.column_stack([(feasible[0] - objectives) @ worth, constraints])
+        slopes = (values[1:] - values[0]).T / steps
+        return values[0], slopes.copy(order="C")  # SLSQP misreads a gradient whose numbers are not adjacent in memory
+
+    # The constraints have different units, so each is divided by its slope. A small margin keeps the search inside.
+    sizes = np.linalg.norm(at(*start / unit)[1][1:], axis=1).clip(1e-300)
+    inside = {
+        "type": "ineq",
+        "fun": lambda v: -at(*v)[0][1:] / sizes - 1e-8,
+        "jac": lambda v: -at(*v)[1][1:] / sizes[:, None],
+    }
+    options = {"bounds": bounds, "constraints": inside, "options": {"ftol": 1e-11, "maxiter": 200}}
+    minimize(lambda v: (at(*v)[0][0], at(*v)[1][0]), start / unit, jac=True, method="SLSQP", **options)
+    return max(feasible, key=lambda objectives: objectives @ worth)
 
 
 def plateau(answers: ArrayLike, tolerance: float = 0.02) -> int:
@@ -45,6 +100,22 @@ def plateau(answers: ArrayLike, tolerance: float = 0.02) -> int:
     ranges = np.fmax.reduce(values) - np.fmin.reduce(values)  # these two pass over NaN
     settled = (np.abs(values - values[-1]) <= tolerance * ranges).all(axis=1)
     return int(np.flatnonzero(~settled).max(initial=-1)) + 1
+
+
+def holes(points: Array, front: Array) -> tuple[Array, Array]:
+    """The stretches of `front` between one of `points` and the next: their edges, and their widths, widest first.
+
+    `edges[i]` has a row for each of a hole's two edges. The front's ends count as edges too. Each objective is measured
+    in its range on `front`, so both count alike, and a width is a fraction of the straight distance between those ends.
+    None of `points` may dominate another.
+    """
+    low, high = front.min(axis=0), front.max(axis=0)
+    in_order = points[points[:, 0].argsort()].clip(low, high)
+    chain = np.vstack([(low[0], high[1]), in_order, (high[0], low[1])])
+    edges = np.stack([chain[:-1], chain[1:]], axis=1)
+    widths = np.linalg.norm(np.diff(chain, axis=0) / (high - low), axis=1) / np.sqrt(2)
+    widest_first = np.argsort(-widths)
+    return edges[widest_first], widths[widest_first]
 
 
 def front_columns(results: Sequence[pl.Result]) -> Columns:
