@@ -76,7 +76,8 @@ def test_a_lesson_runs_with_its_exercises_solved_and_loads_only_what_it_needs(nu
         ("04", "limit=10_000", "limit=3"),
         ("04", "INERTIA * velocity", "velocity"),
         ("05", "values.argmax(axis=0)", "values.argmin(axis=0)"),
-        ("05", "dominates(values[:i], values[i])", "dominates(values, values[i])"),
+        ("05", "dominates(values, values[i])", "dominates(values[:i], values[i])"),
+        ("05", "clock == wait", "clock > wait"),
     ],
 )
 def test_the_comparison_with_the_library_notices_a_slip(number, right, wrong):
