@@ -110,7 +110,11 @@ def test_a_teacher_runs_the_playground(lab, page, checkout):
     walk.locator(".widget-play button").nth(1).click()
     expect(walk).to_contain_text("iteration 0:")
     walk.get_by_role("button", name="step").click()
-    expect(walk).to_contain_text("iteration 1:")
+    expect(walk).to_contain_text(re.compile("iteration 1:.* are born"))
+    drag(walk, "wait", 0.5)
+    expect(walk).not_to_contain_text("are born")
+    walk.get_by_role("button", name="end").click()
+    expect(walk).to_contain_text("its widest hole spans")
 
     expect(
         page.locator("[data-mime-type='application/vnd.jupyter.stderr'], .jupyter-widgets-error-widget")

@@ -1,3 +1,4 @@
+import re
 from functools import partial
 
 import matplotlib
@@ -13,7 +14,9 @@ from companion.playground import panels, scenes
 def ends(control):
     if isinstance(control.value, bool):
         return True, False
-    return getattr(control, "options", None) or (control.min, control.max)
+    if hasattr(control, "options"):
+        return control.options[0], control.options[-1]
+    return control.min, control.max
 
 
 def line(ax, label):
@@ -143,6 +146,20 @@ def test_no_caption_has_a_negative_zero():
 def test_the_class_plans_answers_about_the_walk():
     assert [t for t in range(10, 17) if "born" in scenes.walk("EORP", 0.06, 20, 1, t)[1]] == [16]
     assert scenes.last_iteration("EORP", 0.06, 2, 1) > 2 * scenes.last_iteration("EORP", 0.06, 20, 1)
+
+
+@pytest.mark.slow
+def test_the_wait_sets_the_births_and_the_class_plans_wait_leaves_the_smallest_hole():
+    panel, holes = playground.walk(1), {}
+    for wait in panel.controls["wait"].options:
+        caption = scenes.walk("EORP", 0.06, 20, 1, scenes.last_iteration("EORP", 0.06, 20, 1, wait), wait)[1]
+        holes[wait] = int(re.search(r"widest hole spans (\d+)%", caption)[1])
+    assert min(holes, key=holes.get) == 4
+    assert holes[4] < holes["k"] < min(holes[1], holes[8])
+    panel.controls["wait"].value = 4
+    assert "are born" not in panel.caption.value  # at iteration 9
+    panel.controls["iteration"].value = 8
+    assert "are born" in panel.caption.value
 
 
 @pytest.mark.parametrize(

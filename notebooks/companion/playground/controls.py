@@ -69,8 +69,10 @@ def button(label: str, action: Callable[[], None]) -> widgets.Button:
 
 def walk(seed: int) -> Panel:
     method = widgets.Dropdown(options=["EORP", "EMRP"], description="method", **LOOK)
+    wait = widgets.SelectionSlider(options=[scenes.AS_PRINTED, *range(1, 9)], description="wait", **LOOK)
     settings = {
         "method": method,
+        "wait": wait,
         "radius": slider("radius", 0.06, 0.02, 0.3, 0.01),
         "neighbours": slider("neighbours", 20, 1, 60),
         "seed": slider("seed", seed, 0, max(20, seed)),
@@ -83,10 +85,13 @@ def walk(seed: int) -> Panel:
         play.max = iteration.max = max(iteration.max, wanted)
         iteration.value = wanted
 
+    def go_to_end() -> None:
+        go_to(scenes.last_iteration(**{name: control.value for name, control in settings.items()}))
+
     buttons = [
         button("back", lambda: go_to(iteration.value - 1)),
         button("step", lambda: go_to(iteration.value + 1)),
-        button("end", lambda: go_to(scenes.last_iteration(*(control.value for control in settings.values())))),
+        button("end", go_to_end),
     ]
     return Panel(scenes.walk, widgets.HBox([*buttons, play]), **settings, iteration=iteration)
 

@@ -10,13 +10,14 @@ from matplotlib.figure import Figure
 
 import paretolib as pl
 
-from .. import toys
+from .. import measures, toys
 from . import panels
 
 Scene = tuple[Figure, str]
 
 FIRST_ITERATIONS = 30  # how far the slider goes at first; most runs have stopped by then
-METHODS: dict[str, Any] = {"EORP": pl.eorp, "EMRP": pl.emrp}
+AS_PRINTED = "k"  # the paper's wait between births: as many iterations as there are walkers
+SOLVERS: dict[str, Any] = {"EORP": pl.eorp, "EMRP": pl.emrp}
 RIVALS = {
     "fine middle": np.array([(0.5, 0.8), (0.7, 0.7), (0.8, 0.5)]),
     "both ends": np.array([(0.05, 1.0), (0.62, 0.62), (1.0, 0.05)]),
@@ -24,21 +25,22 @@ RIVALS = {
 
 
 @lru_cache(maxsize=32)
-def _walk(method: str, radius: float, neighbours: int, seed: int, last: float) -> toys.Trace:
+def _walk(method: str, radius: float, neighbours: int, seed: int, wait: int | str, last: float) -> toys.Trace:
     """Fewer points than the defaults, so that each can be followed by eye."""
     options: dict[str, Any] = {"k_max": 9, "callback": lambda now: now.iterations >= last}
     options |= {"draws": 8} if method == "EMRP" else {"start": toys.FOOT}
-    return toys.trace(METHODS[method], toys.two_hills(), seed=seed, radius=radius, neighbours=neighbours, **options)
+    options["birth_every"] = None if wait == AS_PRINTED else wait
+    return toys.trace(SOLVERS[method], toys.two_hills(), seed=seed, radius=radius, neighbours=neighbours, **options)
 
 
-def last_iteration(method: str, radius: float, neighbours: int, seed: int) -> int:
-    return _walk(method, radius, neighbours, seed, np.inf).result.iterations
+def last_iteration(method: str, radius: float, neighbours: int, seed: int, wait: int | str = AS_PRINTED) -> int:
+    return _walk(method, radius, neighbours, seed, wait, np.inf).result.iterations
 
 
-def walk(method: str, radius: float, neighbours: int, seed: int, iteration: int) -> Scene:
+def walk(method: str, radius: float, neighbours: int, seed: int, iteration: int, wait: int | str = AS_PRINTED) -> Scene:
     """A run is followed to its end only once the slider asks for more than its first iterations."""
     late = iteration >= FIRST_ITERATIONS
-    run = _walk(method, radius, neighbours, seed, np.inf if late else FIRST_ITERATIONS)
+    run = _walk(method, radius, neighbours, seed, wait, np.inf if late else FIRST_ITERATIONS)
     t = min(iteration, run.result.iterations)
     before, after = run.result.history[max(t - 1, 0)], run.result.history[t]
     moved = int((after.x[: len(before.x)] != before.x).any(axis=1).sum())
@@ -46,7 +48,8 @@ def walk(method: str, radius: float, neighbours: int, seed: int, iteration: int)
     if len(after.x) > len(before.x):
         story += " Two walkers are born where the seekers stand."
     elif t and not moved:
-        story += " The run has converged."
+        _, widths = measures.holes(run.result.objectives, toys.two_hills().front)
+        story += f" The run has converged, and its widest hole spans {widths[0]:.0%} of the front."
     if late and t < run.result.iterations:
         story += f" The run has not stopped: press “end” to see it stop, at iteration {run.result.iterations}."
     caption = f"{method}, iteration {t}: {story} Evaluations so far: {after.evaluations:,}."
