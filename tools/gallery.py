@@ -135,7 +135,8 @@ def _table_one(folder: Folder) -> str:
     if published:
         words += (
             " The published value stands in brackets beside ours. Times and hypervolumes come from other computers "
-            "and other networks, so compare the counts and the last column."
+            "and other networks, so compare the counts and the last column. We chose our default reading with the "
+            "published table in view, so agreement shows that it can be reproduced, and does not confirm it."
         )
     else:
         words += " No published value is shown, since the paper has none for this network at these sizes."
