@@ -6,15 +6,15 @@ import re
 import pandas as pd
 
 from . import tables
-from .many import MANY_HELD_OUT
 from .peers import OURS, OURS_RANDOM
-from .problems import RESULTS, SMALL, SMALL_HELD_OUT
+from .problems import RESULTS, SMALL_HELD_OUT
 from .runs import TARGET
-from .studies import CENTRED, DEAR, committed
+from .studies import CENTRED, committed
 from .tables import count, markdown
 
 PAGES = (RESULTS.parent / "README.md", RESULTS / "README.md")
-QUOTED = DEAR[1:]  # at 10 evaluations Optuna is still drawing random points
+RACE_BUDGETS = (50, 100, 1000, 10_000)  # the columns of a table; the stored runs have more
+SMALL_BUDGETS = (25, 100, 1000, 10_000)
 GP = "Optuna GP"
 
 
@@ -25,20 +25,14 @@ def on(study: str, *problems: str) -> pd.DataFrame:
 
 def headline() -> str:
     costs = tables.race_costs(on("race", "crowded 32"))
-    small = tables.duels(on("small", *SMALL_HELD_OUT)).loc[100]
-    many = tables.by_budget(on("many", *MANY_HELD_OUT))[1000]
-    lines = [
-        f"On the crowded network, from the middle of each range, it reaches {TARGET:.0%} of the best known "
-        f"hypervolume in {count(costs[OURS])} "
-        f"evaluations, and SciPy's SLSQP in {count(costs['SLSQP'])}. From a random start they take "
-        f"{count(costs[OURS_RANDOM])} and {count(costs['SLSQP, random start'])}.",
-        "On engineering problems of up to 10 variables, with 100 evaluations, "
-        f"it reaches {small.ours:.0%}, and the best rival, {small.peer}, "
-        f"{small.theirs:.0%}. With 1,000 evaluations and three to six objectives it reaches {many[OURS]:.0%}, "
-        f"and the better of two genetic algorithms {many[list(tables.GENETIC)].max():.0%}.",
-        "It [loses](docs/adaptive.md#where-it-loses) to SLSQP on small networks, and can miss a rugged front.",
-    ]
-    return "\n".join(f"- {line}" for line in lines)
+    small = tables.network_costs(committed("networks")).loc["fitted 4"]
+    return (
+        f"On the crowded network with 32 users, it reaches {TARGET:.0%} of the best known hypervolume in "
+        f"{count(costs[OURS_RANDOM])} evaluations from a random start, and SciPy's SLSQP in "
+        f"{count(costs['SLSQP, random start'])}. From a central start they take {count(costs[OURS])} and "
+        f"{count(costs['SLSQP'])}. It [loses](docs/adaptive.md#where-it-loses) on small networks, needing "
+        f"{small[OURS_RANDOM]} to SLSQP's {small['SLSQP, random start']} with four users, and can miss a rugged front."
+    )
 
 
 def hardware() -> str:
@@ -47,30 +41,50 @@ def hardware() -> str:
     return f"One of {facts['cores']} cores of an {facts['processor']}; {versions}."
 
 
+def clock_times() -> str:
+    seconds = committed("clock").groupby("solver", sort=False).seconds.median()
+    times = [f"{solver} {tables.rough(1e3 * time)} ms" for solver, time in seconds.items()]
+    return f"The median times are: {', '.join(times)}."
+
+
+def cpu_times() -> str:
+    seconds = tables.by_budget(committed("small"), "seconds")[100].map(tables.rough)
+    return (
+        f"Over all ten designs, 100 evaluations cost ours {seconds[OURS]} s of CPU time, {GP} {seconds[GP]} s, "
+        f"and Optuna TPE {seconds['Optuna TPE']} s."
+    )
+
+
+def random_starts() -> str:
+    centre, random = tables.medians(on("tests", *CENTRED))[OURS], tables.medians(committed("start"))[OURS_RANDOM]
+    pairs = [f"{name} {random[name]:.3f} ({centre[name]:.3f})" for name in CENTRED]
+    return f"From a random start, and in brackets from the centre, ours scores: {', '.join(pairs)}."
+
+
 def sections() -> dict[str, str]:
     """Each text and table, by the name of its place."""
-    small, tests = committed("small"), committed("tests")
-    centred = pd.concat([on("tests", *CENTRED).query("solver == @OURS"), committed("start")])
+    tests = committed("tests")
     tabled = {
-        "race_fitted": tables.race_table(on("race", "fitted 32")),
-        "race_crowded": tables.race_table(on("race", "crowded 32")),
+        "race_fitted": tables.race_table(on("race", "fitted 32"), RACE_BUDGETS),
+        "race_crowded": tables.race_table(on("race", "crowded 32"), RACE_BUDGETS),
         "network_costs": tables.network_costs(committed("networks")),
-        "clock": tables.clock_table(committed("clock")),
         "many": tables.many_table(committed("many")),
         "simulators": tables.simulator_table(committed("simulators")),
         "bbob": tables.bbob_table(committed("bbob")),
-        "bbob_told": tables.bbob_table(committed("bbob_told")),
         "tests": tables.suite_table(tests).map(tables.share),
-        "start": tables.medians(centred).map(tables.share),
         "ablation": tables.part_table(committed("ablation")),
-        "small": tables.budget_table(on("small", *SMALL)),
-        "small_held_out": tables.budget_table(on("small", *SMALL_HELD_OUT)),
-        "small_cpu": tables.cpu_table(small, [GP, "Optuna TPE"], QUOTED),
+        "small_held_out": tables.budget_table(on("small", *SMALL_HELD_OUT), SMALL_BUDGETS),
         "small_many": tables.objectives_table(committed("small_many").query("budget == 100")),
-        "small_many_peer": tables.sampler_table(committed("small_many"), GP),
-        "small_ablation": tables.ablation_shares(committed("small_ablation")),
+        "small_ablation": tables.part_table(committed("small_ablation")),
     }
-    texts = {"headline": headline(), "hardware": hardware(), "standing": f"Ours is {tables.standing(tests)}."}
+    texts = {
+        "headline": headline(),
+        "hardware": hardware(),
+        "clock": clock_times(),
+        "small_cpu": cpu_times(),
+        "standing": f"Ours is {tables.standing(tests)}.",
+        "start": random_starts(),
+    }
     return texts | {name: markdown(table) for name, table in tabled.items()}
 
 

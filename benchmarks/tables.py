@@ -13,7 +13,6 @@ from .runs import TARGET
 MARGIN = 0.005  # a smaller difference in share counts as level
 TO_TARGET = f"evaluations to {TARGET}"
 NO_SOLVER = "equal powers"  # it knows the network, so it is shown but never named the strongest peer
-NO_PEERS = [OURS, OURS_RANDOM, NO_SOLVER]
 GENETIC = ("NSGA-II", "NSGA-III")
 
 
@@ -46,8 +45,8 @@ def verdict(lead: float) -> str:
     return "ahead" if lead > MARGIN else "behind" if lead < -MARGIN else "level"
 
 
-def budget_table(runs: pd.DataFrame) -> pd.DataFrame:
-    table = by_budget(runs).map(share).rename(columns=count).rename_axis(columns=None)
+def budget_table(runs: pd.DataFrame, budgets: Sequence[int]) -> pd.DataFrame:
+    table = by_budget(runs)[list(budgets)].map(share).rename(columns=count).rename_axis(columns=None)
     table.insert(0, "seeds", runs.groupby("solver").seed.nunique())
     return table
 
@@ -58,19 +57,8 @@ def race_costs(runs: pd.DataFrame) -> pd.Series:
     return longest.groupby("solver", sort=False).to_target.median().drop(NO_SOLVER, errors="ignore")
 
 
-def race_table(runs: pd.DataFrame) -> pd.DataFrame:
-    return budget_table(runs).join(race_costs(runs).map(count).rename(TO_TARGET)).fillna("")
-
-
-def clock_table(runs: pd.DataFrame) -> pd.DataFrame:
-    """The ratio is taken seed by seed, since those runs took turns."""
-    seconds = runs.pivot(index="seed", columns="solver", values="seconds")
-    columns = {
-        TO_TARGET: runs.groupby("solver").to_target.median().map(count),
-        "milliseconds": (1e3 * seconds.median()).map(rough),
-        "time ÷ ours": seconds.div(seconds[OURS], axis=0).median().map(rough),
-    }
-    return pd.DataFrame(columns).loc[runs.solver.unique()]
+def race_table(runs: pd.DataFrame, budgets: Sequence[int]) -> pd.DataFrame:
+    return budget_table(runs, budgets).join(race_costs(runs).map(count).rename(TO_TARGET)).fillna("")
 
 
 def network_costs(runs: pd.DataFrame) -> pd.DataFrame:
@@ -78,28 +66,6 @@ def network_costs(runs: pd.DataFrame) -> pd.DataFrame:
     costs = medians(runs, "to_target")[[OURS, "SLSQP", OURS_RANDOM, "SLSQP, random start"]]
     sizes = costs.index.str.partition(" layout").get_level_values(0)
     return costs.groupby(sizes, sort=False).median().map(count).rename_axis("network")
-
-
-def cpu_ratios(runs: pd.DataFrame, peer: str, budgets: Sequence[int]) -> pd.Series:
-    """At each budget, the CPU time that `peer` takes for all the problems over the time that ours takes."""
-    seconds = by_budget(runs, "seconds")[list(budgets)]
-    return seconds.loc[peer] / seconds.loc[OURS]
-
-
-def cpu_table(runs: pd.DataFrame, peers: Sequence[str], budgets: Sequence[int]) -> pd.DataFrame:
-    table = by_budget(runs, "seconds").loc[[OURS, *peers], list(budgets)]
-    table.loc[f"{peers[0]} ÷ ours"] = cpu_ratios(runs, peers[0], budgets)
-    return table.map(rough).rename(columns=count).rename_axis(columns=None)
-
-
-def sampler_table(runs: pd.DataFrame, peer: str) -> pd.DataFrame:
-    """Ours beside `peer`, on each problem at the largest budget that the peer ran."""
-    theirs = runs[runs.solver == peer].groupby("problem", sort=False).budget.max()
-    both = runs[runs.budget == runs.problem.map(theirs)]
-    seconds = medians(both, "seconds")
-    table = medians(both).map(share).assign(**{"CPU time ÷ ours": (seconds[peer] / seconds[OURS]).map(rough)})
-    table.insert(0, "evaluations", theirs.map(count))
-    return table
 
 
 def objectives_table(runs: pd.DataFrame) -> pd.DataFrame:
@@ -128,8 +94,9 @@ def suite_table(runs: pd.DataFrame) -> pd.DataFrame:
 
 def many_table(runs: pd.DataFrame) -> pd.DataFrame:
     """Mean shares by group of problems and budget, and on how many of them the better peer there is ahead of ours."""
-    objectives = runs.problem.str.split().str[1].replace({"5": "5 or 6", "6": "5 or 6"})
-    groups = np.where(runs.problem.isin(MANY_TUNED), "tuned on", "held out")
+    tuned = runs.problem.isin(MANY_TUNED)
+    objectives = runs.problem.str.split().str[1].replace({"5": "5 or 6", "6": "5 or 6"}).mask(tuned, "3 to 6")
+    groups = np.where(tuned, "tuned on", "held out")
     rows = []
     for (group, number, budget), part in runs.groupby([groups, objectives, "budget"]):
         row = {"problems": f"{part.problem.nunique()} {group}", "objectives": number, "budget": count(budget)}
@@ -160,12 +127,6 @@ def ablation_table(runs: pd.DataFrame) -> pd.DataFrame:
     return medians(runs, how="mean").T.rename_axis(index="variant", columns=None)
 
 
-def ablation_shares(runs: pd.DataFrame) -> pd.DataFrame:
-    table = ablation_table(runs).map(share)
-    table.loc["(budget)"] = runs.groupby("problem").budget.max().map(count)
-    return table
-
-
 def standing(runs: pd.DataFrame) -> str:
     """Ours against the best peer on each problem of a suite, in a sentence."""
     shares = medians(runs)
@@ -183,14 +144,6 @@ def weak_spots(runs: pd.DataFrame) -> dict[str, list[str]]:
         "Worst seed more than 0.1 below the median": medians(runs, how="min")[OURS] < shares[OURS] - 0.1,
     }
     return {trouble: list(shares.index[found]) for trouble, found in troubles.items()}
-
-
-def duels(runs: pd.DataFrame) -> pd.DataFrame:
-    """At each budget: our share, the strongest peer there, its share, and our lead."""
-    shares = by_budget(runs)
-    peers = shares.drop(NO_PEERS, errors="ignore")
-    table = pd.DataFrame({"ours": shares.loc[OURS], "peer": peers.idxmax(), "theirs": peers.max()})
-    return table.assign(lead=table.ours - table.theirs)
 
 
 def markdown(table: pd.DataFrame) -> str:

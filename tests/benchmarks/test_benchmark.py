@@ -166,9 +166,3 @@ def test_coco_scores_a_good_solver_above_a_blind_one_and_near_the_record():
     blind, good = (bbob.solved(runs.EVERY[name], 1, 5, 2500, [1]) for name in ("Latin hypercube", OURS))
     assert 0 < blind < good
     assert good == pytest.approx(bbob.virtual_best(1, 5).solved.max(), abs=3)
-
-
-def test_the_strongest_peer_is_neither_ours_nor_equal_powers():
-    shares = {OURS: 0.8, "ours, random start": 0.9, "equal powers": 0.99, "SLSQP": 0.85, "EMRP": 0.1}
-    found = pd.DataFrame({"problem": "p", "budget": 100, "solver": list(shares), "share": list(shares.values())})
-    assert list(tables.duels(found).loc[100]) == [0.8, "SLSQP", 0.85, pytest.approx(-0.05)]

@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks import __main__ as command
 from benchmarks import pages, runs, studies, tables
-from benchmarks.peers import OURS
+from benchmarks.peers import OURS, OURS_RANDOM
 from benchmarks.problems import RESULTS
 
 
@@ -22,11 +22,10 @@ def test_a_stale_figure_is_replaced_and_the_rest_of_a_page_is_kept():
     assert pages.filled(page) == page.replace("stale", f"{pages.hardware()}\n")
 
 
-def test_the_page_names_every_study_and_peer():
+def test_the_page_names_every_peer():
     page = (RESULTS / "README.md").read_text(encoding="utf-8")
     described = page[page.index("## The peers") : page.index("## The networks")]
     solvers = {job.solver for job in studies.STUDIES["race"] + studies.STUDIES["small"]} - {OURS}
-    assert [name for name in studies.STUDIES if f"`{name}`" not in page] == []
     assert [name for name in solvers if name not in described] == []
 
 
@@ -52,5 +51,11 @@ def test_a_stored_share_can_be_made_again(solver):
 
 
 def test_the_headline_names_the_strongest_peers():
-    costs = tables.race_costs(pages.on("race", "crowded 32")).drop(tables.NO_PEERS, errors="ignore")
+    costs = tables.race_costs(pages.on("race", "crowded 32")).drop([OURS, OURS_RANDOM])
     assert costs.idxmin().startswith("SLSQP")
+
+
+def test_the_headline_is_short_and_its_loss_is_one():
+    costs = tables.network_costs(studies.committed("networks")).loc["fitted 4"].astype(int)
+    assert costs[OURS_RANDOM] > costs["SLSQP, random start"]
+    assert len(pages.headline().split()) <= 60
