@@ -66,7 +66,7 @@ class NothingReturned(Mistake):
     """The answer returned None. A check that has watched it may know why."""
 
 
-def check(judge: Callable[[Answer], None]) -> Callable[[Answer], bool]:
+def check(judge: Callable[["partial[Any]"], None]) -> Callable[[Answer], bool]:
     """Make a check of `judge`, which tries the answer and raises a Mistake. A check never ends in a traceback."""
 
     @wraps(judge)
@@ -91,9 +91,9 @@ def attempt(answer: Answer, *arguments: Any) -> Any:
         value = answer(*copies)
     except Mistake:
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise Mistake(_explain(error) + _given(answer, arguments)) from error
-    if value is None and _is_blank(answer):
+    if value is None and is_blank(answer):
         raise Mistake("your function returns None. Write your code in it, and return the answer.")
     if value is None:
         raise NothingReturned("your function returns None. Every way through it must `return`; printing is not enough.")
@@ -103,7 +103,7 @@ def attempt(answer: Answer, *arguments: Any) -> Any:
     return value
 
 
-def _explain(error: Exception) -> str:
+def _explain(error: BaseException) -> str:
     frames = traceback.extract_tb(error.__traceback__)[1:]  # the first is `attempt`, the next the student's
     where = f" at `{frames[0].line}`" if frames and frames[0].line else ""
     hints = HINTS | (HINTS_IN_A_CALL if _in_a_call(error) else HINTS_ELSEWHERE)
@@ -113,7 +113,7 @@ def _explain(error: Exception) -> str:
     return f"your function stopped{where} with {type(error).__name__}: {str(error).rstrip('.')}.{options}"
 
 
-def _in_a_call(error: Exception) -> bool:
+def _in_a_call(error: BaseException) -> bool:
     """Whether it arose as a built-in function ran, as in max(a, b), and not in a test or an index, as in `if a`."""
     trace = error.__traceback__
     assert trace is not None
@@ -134,14 +134,18 @@ def _parameters(answer: Answer) -> tuple[str, ...]:
     return answer.__code__.co_varnames[: answer.__code__.co_argcount] if isinstance(answer, FunctionType) else ()
 
 
-def _is_blank(answer: Answer) -> bool:
+def is_blank(answer: Answer) -> bool:
     """Whether it is still the starter, which does nothing but return None."""
-    return isinstance(answer, FunctionType) and answer.__code__.co_code == (lambda: None).__code__.co_code
+
+    def steps(function: Answer) -> list[tuple[str, Any]]:
+        return [(step.opname, step.argval) for step in dis.get_instructions(function) if step.opname != "NOP"]
+
+    return isinstance(answer, FunctionType) and steps(answer) == steps(lambda: None)
 
 
 def _unused(answer: Answer) -> str:
     """A sentence on the arguments that it ignores: often it has taken a variable of the page in their place."""
-    if not isinstance(answer, FunctionType) or _is_blank(answer):
+    if not isinstance(answer, FunctionType) or is_blank(answer):
         return ""
     mentioned = " ".join(step.argrepr for step in dis.get_instructions(answer)).replace(",", " ").split()
     names = [f"`{name}`" for name in _parameters(answer) if name not in mentioned]
@@ -165,6 +169,8 @@ def _globals(code: CodeType) -> set[str]:
 
 def numbers(value: Any, shape: tuple[int, ...], wanted: str) -> np.ndarray:
     """`value` as an array of this shape. `wanted` says in words what that is."""
+    if isinstance(value, str):  # NumPy would read "7" as a number
+        raise Mistake(f"return {wanted}, and not text.")
     try:
         array = np.asarray(value, dtype=float)
     except (TypeError, ValueError):

@@ -1,4 +1,4 @@
-"""The one check in the notebooks of version 0.1.0. Teachers keep edited copies of those, which must go on running."""
+"""The one check in the notebooks of commit e5c75b6. Teachers keep edited copies of those, which must go on running."""
 
 import paretolib as pl
 
