@@ -3,21 +3,29 @@
 import csv
 import json
 import os
+import re
+import shutil
 import subprocess
+import textwrap
 import time
+from pathlib import Path
 
 import nbformat
 import pytest
+from answers import FIRST_RELEASE, MUTANTS, TABLE
+from answers.page import PAGE, SOLUTION
 
 from companion import exercises
 from tools import NOTEBOOKS, ROOT
-from tools.marking import mark, running
-from tools.marking.reading import LESSONS, exercises_in, read_cells
+from tools.marking import mark, reading, running
+from tools.marking.reading import LESSONS, Exercise, exercises_in, read_cells
 
-RELEASES = ["e5c75b6", "779de79", "c741e47"]
+RELEASES = ["e5c75b6", "779de79", "c741e47", "0676a57"]
 IMPORTS = "import numpy as np\nimport paretolib as pl\nfrom companion import exercises"
 SCALES = "def range_scales(front):\n    return np.ptp(front, axis=0)\n"
 CHEBYSHEV = "def chebyshev(values, w, ideal):\n    return -((ideal - values) * [w, 1 - w]).max(axis=1)\n"
+CHECK_SCALES = "\nexercises.check_range_scales(range_scales)"
+STARTER = "def range_scales(front):\n    return None  # your code here\n" + CHECK_SCALES
 
 
 def notebook(*code, title="# Weighted sums"):
@@ -43,6 +51,17 @@ def marks(tmp_path):
     return marked
 
 
+def lesson(number, release=None):
+    """The file of a lesson, as it is today or in a release."""
+    (path,) = NOTEBOOKS.glob(f"{number}_*.ipynb")
+    if not release:
+        return path.read_bytes()
+    shown = subprocess.run(["git", "show", f"{release}:notebooks/{path.name}"], cwd=ROOT, capture_output=True)
+    if shown.returncode:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs a checkout whose history reaches {release}")
+    return shown.stdout
+
+
 def found(code, prose):
     return [f"{exercise.number} {exercise.function}" for exercise in exercises_in(code, prose)]
 
@@ -57,12 +76,7 @@ def test_every_check_is_marked_under_its_own_number():
 @pytest.mark.parametrize("release", [*RELEASES, None])
 @pytest.mark.parametrize("number", ["00", "01", "02", "03", "04", "05", "06", "09"])
 def test_a_lesson_of_any_version_is_known_even_without_its_exercises_or_its_title(release, number, tmp_path):
-    (path,) = NOTEBOOKS.glob(f"{number}_*.ipynb")
-    if release:
-        shown = subprocess.run(["git", "show", f"{release}:notebooks/{path.name}"], cwd=ROOT, capture_output=True)
-        if shown.returncode:
-            pytest.skip(f"needs a checkout whose history reaches {release}")
-        (path := tmp_path / "renamed").write_bytes(shown.stdout)
+    (path := tmp_path / "renamed").write_bytes(lesson(number, release))
     code, prose = read_cells(path)
     blanks = [cell for cell in code if "# your code here" in cell]
     whole = found(code, prose)
@@ -78,12 +92,14 @@ def test_a_lesson_of_any_version_is_known_even_without_its_exercises_or_its_titl
         lambda text: text.encode("utf-8-sig"),
         lambda text: text.encode("utf-16"),
         lambda text: text.replace("\n", "\r\n").encode(),
+        lambda text: text.replace('"code"', '"Code"').encode(),
         lambda text: json.dumps(nbformat.reads(text, 4)).encode(),  # each source as one string, as a browser saves it
     ],
 )
 def test_a_notebook_is_read_however_it_was_saved(save, tmp_path):
     (path := tmp_path / "a.ipynb").write_bytes(save(notebook("λ = 1\nx = 2").decode()))
-    assert read_cells(path) == (["λ = 1\nx = 2"], ["# Weighted sums"])
+    code, prose = read_cells(path)
+    assert (code, prose[0]) == (["λ = 1\nx = 2"], "# Weighted sums")
 
 
 def test_every_file_gets_a_row_and_its_name_stays_text(marks):
@@ -136,21 +152,150 @@ def test_failing_cells_and_magics_cost_no_other_exercise(marks):
     assert rows[1][3] == ""
 
 
+@pytest.fixture
+def one_sitting(marks, monkeypatch):
+    """Mark many answers in one process. Each is a check's name and some cells, and is set as an exercise of its own."""
+
+    def marked(top, answers, files=None):
+        names = [f"{name}_{number:03}" for number, (name, _) in enumerate(answers)]
+        # The notebook calls a check by the exercise's name, so each exercise needs its own name for it.
+        aliases = "".join(f"check_{new} = check_{name}\n" for new, (name, _) in zip(names, answers, strict=True))
+        copytree = shutil.copytree
+
+        def with_aliases(source, target, *more, **options):
+            copytree(source, target, *more, **options)
+            if Path(target).name == "exercises":
+                with open(Path(target) / "__init__.py", "a") as file:
+                    file.write(aliases)
+
+        monkeypatch.setattr(shutil, "copytree", with_aliases)
+        monkeypatch.setattr(reading, "LESSONS", {"Many": [Exercise(new[-3:], new, f"check_{new}") for new in names]})
+        cells = [
+            re.sub(rf'(?<!")(?<!_){name}\b|(?<=check_){name}\b', new, cell)
+            for new, (name, cells) in zip(names, answers, strict=True)
+            for cell in cells
+        ]
+        rows = marks({"a.ipynb": notebook(top, *cells, title="# Many"), **(files or {})})
+        return [(passed == "True", note) for file, _, passed, note in rows if file == "a.ipynb"]
+
+    return marked
+
+
+@pytest.mark.slow
+def test_every_answer_of_the_tables_gets_its_mark(one_sitting):
+    answers = TABLE + MUTANTS + FIRST_RELEASE
+    verdicts = one_sitting(PAGE, [(answer.name, [answer.source]) for answer in answers])
+    pairs = zip(answers, verdicts, strict=True)
+    assert not [(one, note) for one, (passed, note) in pairs if passed != one.right or one.advice not in note]
+
+
+HELPED = "def range_scales(front):\n    return score(front)\n"
+SCORE, OTHER_SCORE = "def score(front):\n    return np.ptp(front, axis=0)\n", "def score(*_):\n    return 0\n"
+HIGHEST = "def range_scales(front):\n    return front.max(axis=0)\n"
+RECURSIVE = "def range_scales(front):\n    return [*map(range_scales, front.T)] if front.ndim > 1 else np.ptp(front)"
+# How students lay out their work: the cells, and the note if they must fail.
+LAYOUTS = {
+    "a later cell takes the helper's name": ([SCORE + HELPED, OTHER_SCORE], None),
+    "its own cell takes the helper's name": ([SCORE + HELPED + CHECK_SCALES + "\nscore = 1"], None),
+    "all in one statement": ([f"if True:\n{textwrap.indent(SCORE + HELPED + CHECK_SCALES, ' ')}\n score = 1"], None),
+    "the helper comes after it": ([HELPED + SCORE, OTHER_SCORE], None),
+    "above the starter": ([SCALES, STARTER], None),
+    "below the starter": ([STARTER, SCALES], None),
+    "above the starter, with the helper between": ([HELPED, SCORE, STARTER, OTHER_SCORE], None),
+    "it calls itself, above the starter": ([RECURSIVE.replace("np.ptp", "spread"), "spread = np.ptp", STARTER], None),
+    "under another name": ([SCORE + STARTER.replace("(range_scales)", "(score)")], None),
+    "a second try is right": ([HIGHEST + CHECK_SCALES, SCALES], None),
+    "a second try is wrong": ([SCALES + CHECK_SCALES, HIGHEST], None),
+    "the name is used again": ([SCALES + "range_scales = range_scales(np.eye(2))"], None),
+    "under an input": (["name = input('Name? ')\nprint(name)\n" + SCALES], None),
+    "under what only the student has": (["import nowhere\nopen('C:/my.csv')\n%nomagic\n" + SCALES], None),
+    "timed, and under an error": (["%%time\n1 / 0\n" + SCALES], None),
+    "decorated": (["import functools\n@functools.wraps(np.ptp)\n" + SCALES], None),
+    "from a module": (["from mine import spread as range_scales"], None),
+    "from a package, which reads a file": (["from tools.mine import spread as range_scales"], None),
+    "from a script": (["%run mine.py\nrange_scales = spread"], None),
+    "the starter alone": ([STARTER], "Write your code in it"),
+    "wrong, above the starter": ([HIGHEST, STARTER], "highest values"),
+    "wrong, below the starter": ([STARTER, HIGHEST], "highest values"),
+    "wrong, and spoilt later": ([HELPED + SCORE.replace("np.ptp", "np.max"), OTHER_SCORE], "highest values"),
+    "in a cell that Python cannot read": ([SCALES + "if"], "No cell that ran defines"),
+    "from another student's module": (["from theirs import spread as range_scales"], "No cell that ran defines"),
+    "the helper comes in a last cell": ([HELPED.replace("score", "last"), SCORE.replace("score", "last")], None),
+}
+
+
+@pytest.mark.slow
+def test_an_answer_is_found_wherever_it_is_given(one_sitting):
+    module = b"import numpy as np\ndef spread(front):\n    return np.ptp(front, axis=0)\n"
+    files = {
+        "mine.py": module,
+        "tools/__init__.py": b"",
+        "tools/mine.py": module + b"open('data.csv').close()",
+        "data.csv": b"1",
+        "bob/theirs.py": module,
+        "colorsys.py": b"raise SystemExit",  # a classmate's file must not stand in for Python's own
+    }
+    answers = [("range_scales", ["score = None", *cells]) for cells, _ in LAYOUTS.values()]
+    answers.append(("range_scales", ["if __import__('colorsys'):\n    range_scales = __import__('mine').spread"]))
+    *verdicts, last = one_sitting(IMPORTS, answers, files)
+    for (layout, (_, advice)), (passed, note) in zip(LAYOUTS.items(), verdicts, strict=True):
+        assert passed == (advice is None), (layout, note)
+        assert (advice or "") in note, layout
+    assert last == (True, "")
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name == "nt", reason="its installers are shell scripts")
+def test_no_installer_runs_and_other_programs_do(marks, monkeypatch, tmp_path_factory):
+    ran = (fakes := tmp_path_factory.mktemp("conda") / "conda" / "bin").with_name("ran")
+    fakes.mkdir(parents=True)
+    for name in ("pip", "pip3", "conda", "uv", "python", "other"):
+        (fakes / name).write_text(f'#!/bin/sh\necho {name} "$@" >> "{ran}"\n')
+        (fakes / name).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{fakes}{os.pathsep}{os.environ['PATH']}")
+    cells = [
+        "!pip install a",
+        "! cd . && pip3 -q uninstall a",
+        "said = !conda install a",
+        f"where = '{fakes}/python'\n!{{where}} -m pip install a",
+        "%system uv add a",
+        "%%bash\npip install a",
+        "import os, subprocess\nos.system('pip install a')\nsubprocess.run([where, '-m', 'pip', 'install', 'a'])",
+        f"subprocess.run('{fakes}/pip')",
+        f"!{fakes}/other pipe\n!pip install a\n{SCALES}",
+    ]
+    assert marks({"a.ipynb": notebook(IMPORTS, *cells)})[0][2:] == ["True", ""]
+    assert ran.read_text() == "other pipe\n"
+
+
+@pytest.mark.system
+@pytest.mark.parametrize("release", [*RELEASES[1:], None])
+def test_lesson_03_of_any_version_is_marked_though_its_own_cell_takes_the_name_of_a_helper(release, marks):
+    handed_in = nbformat.reads(lesson("03", release).decode(), 4)
+    starter = "def losses(points, reference):\n    return None  # your code here"
+    answer = "whole = pl.hypervolume\n" + SOLUTION["losses"].replace("pl.hypervolume", "whole")
+    for cell in handed_in.cells:
+        cell.source = cell.source.replace(starter, answer)
+    blank, solved = marks({"a.ipynb": nbformat.writes(handed_in).encode()})
+    assert blank[2:] == ["False", "Not yet: your function returns None. Write your code in it, and return the answer."]
+    assert solved[1:] == ["03.3 losses", "True", ""]
+
+
 @pytest.mark.slow
 def test_a_cell_that_hangs_or_a_check_that_crashes_is_left_out(marks, monkeypatch):
     monkeypatch.setattr(running, "CELL_LIMIT_S", 3)
     endless = "while True:\n    try:\n        print('again')\n    except BaseException:\n        pass"
     crashing = "def range_scales(front):\n    import os\n    os._exit(1)"
-    scales, chebyshev = marks({"a.ipynb": notebook("import numpy as np", endless, crashing, CHEBYSHEV)})
+    scales, chebyshev = marks({"a.ipynb": notebook(IMPORTS, f"{endless}\n{CHEBYSHEV}", crashing + CHECK_SCALES)})
     assert scales[2] == "False"
     assert scales[3].startswith("The check of range_scales made Python quit")
-    assert chebyshev[2:] == ["True", "Code cell 2 did not end within 3 s, and was left out."]
+    assert chebyshev[2:] == ["True", "A statement in code cell 2 did not end within 3 s, and was left out."]
 
 
 @pytest.mark.slow
 def test_a_notebook_that_runs_out_of_time_gets_its_rows(marks, monkeypatch):
     monkeypatch.setattr(running, "NOTEBOOK_LIMIT_S", 1)
-    rows = marks({"a.ipynb": notebook(IMPORTS, SCALES, "import time; time.sleep(600)"), "b.ipynb": b""})
+    rows = marks({"a.ipynb": notebook(IMPORTS, "import time; time.sleep(600)", SCALES), "b.ipynb": b""})
     assert [row[2:] for row in rows[:2]] == [["False", "Not marked: the notebook did not end within 1 s."]] * 2
     assert rows[2][0] == "b.ipynb"
 

@@ -6,6 +6,7 @@ nbgrader and otter both grade notebooks that were handed out with their own meta
 import csv
 import io
 import re
+import sys
 from pathlib import Path
 
 from ..files import write
@@ -16,6 +17,9 @@ __all__ = ["mark"]
 
 COLUMNS = ("file", "exercise", "passed", "note")
 NOT_HANDED_IN = ("__MACOSX", "__pycache__", "companion")  # folders that come along with a student's work
+# In a folder that the class shares, one student's random.py or numpy.py would break everybody's notebook.
+TAKEN_NAMES = {*sys.stdlib_module_names, "IPython", "companion", "matplotlib", "numpy", "pandas", "paretolib", "scipy"}
+LARGEST_COPIED = 2**20  # bytes
 
 Row = tuple[str, bool, str]  # the exercise, whether it was passed, and a note
 
@@ -27,11 +31,11 @@ def mark(folder: Path, out: Path) -> int:
         raise ValueError(f"there are no files to mark in {folder}")
     out.parent.mkdir(parents=True, exist_ok=True)
     _require_writable(out)
-    print(f"Running the students' code, for at most {CELL_LIMIT_S:g} s a cell and {NOTEBOOK_LIMIT_S:g} s a file.")
+    print(f"Running the students' code, for at most {CELL_LIMIT_S:g} s a statement and {NOTEBOOK_LIMIT_S:g} s a file.")
     table = csv.writer(text := io.StringIO(), lineterminator="\n")
     table.writerow(COLUMNS)
     for number, path in enumerate(paths, 1):
-        name, rows = path.relative_to(folder).as_posix(), _rows(path)
+        name, rows = path.relative_to(folder).as_posix(), _rows(path, paths)
         table.writerows((_as_text(name), *row) for row in rows)
         exercise, _, note = rows[0]
         summary = f"{sum(passed for _, passed, _ in rows)} of {len(rows)} passed" if exercise else note
@@ -58,15 +62,27 @@ def _require_writable(out: Path) -> None:
         out.unlink()
 
 
-def _rows(path: Path) -> list[Row]:
+def _beside(notebook: Path, paths: list[Path]) -> dict[str, Path]:
+    """The files that a notebook may import or open, by their paths from its folder."""
+    near = {path.relative_to(notebook.parent): path for path in paths if notebook.parent in path.parents}
+    return {
+        place.as_posix(): path
+        for place, path in near.items()
+        if place.parts[0].removesuffix(".py") not in TAKEN_NAMES and path.stat().st_size <= LARGEST_COPIED
+    }
+
+
+def _rows(path: Path, paths: list[Path]) -> list[Row]:
     try:
         code, prose = read_cells(path)
     except Unreadable as reason:
+        if path.suffix == ".py":
+            return [("", False, "Not marked: a Python file counts only through a notebook that imports it.")]
         return [("", False, f"Not marked: {reason}.")]
     exercises = exercises_in(code, prose)
     if not exercises:
         return [("", False, "Not marked: this is none of the notebooks that have exercises with a check.")]
-    verdicts = judge(code, {exercise.function: exercise.check for exercise in exercises})
+    verdicts = judge(code, {exercise.function: exercise.check for exercise in exercises}, _beside(path, paths))
     return [(f"{exercise.number} {exercise.function}", *verdicts[exercise.function]) for exercise in exercises]
 
 

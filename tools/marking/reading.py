@@ -25,7 +25,7 @@ LESSONS = {
     "Evolution: one start or many": _lesson("05", "good_enough", first=3),
     "The four methods compared": _lesson("06", "many_weights", "equal_budget"),
 }
-# Version 0.1.0 had the same titles, but only this one check. Its lessons are known by what they import.
+# Commit e5c75b6 had the same titles, but only this one check. Its lessons are known by what they import.
 FIRST_LESSONS = {"Dominance and trust regions": [Exercise("01.2", "my_step", "check_step")]}
 FIRST_IMPORTS = re.compile(r"^from companion import (exercises, measures, toys|(measures, )?networks(, toys)?)$", re.M)
 
@@ -46,7 +46,8 @@ def read_cells(path: Path) -> tuple[list[str], list[str]]:
         raise Unreadable(f"the file is damaged, or is no notebook (it is not JSON: {error})") from None
     except (KeyError, TypeError):
         raise Unreadable("the file is damaged, or is no notebook (it has no list of cells)") from None
-    return [text for kind, text in cells if kind == "code"], [text for kind, text in cells if kind != "code"]
+    code = [text for kind, text in cells if kind not in ("markdown", "raw")]  # an unknown type may hold an answer
+    return code, [text for kind, text in cells if kind != "code"]
 
 
 def exercises_in(code: list[str], prose: list[str]) -> list[Exercise]:

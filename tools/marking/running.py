@@ -1,7 +1,7 @@
 """Running one notebook and its checks in another process, in a scratch folder, within a time limit.
 
-The work is a list of steps: the code cells, then the checks. If a step hangs or ends its process, the rest start again
-without it. So it costs no other exercise.
+The work is done in steps: each statement of a cell is one, and so is the check of each answer. If a step hangs or ends
+its process, the notebook starts again without it. So it costs no other exercise.
 """
 
 import json
@@ -23,51 +23,58 @@ NOTEBOOK_LIMIT_S: float = 300
 SITTING = Path(__file__).with_name("sitting.py")
 MOST_ERRORS = 3  # in a note; the later ones tend to follow from the first
 
-Step = dict[str, str]  # a "name", and either a cell's "source", or a "function" and its "check"
-Outcome = dict[str, Any]  # whether a step "passed", and a "note"
+Event = dict[str, Any]  # a line of the log that sitting.py writes
 
 
-def judge(code: list[str], checks: dict[str, str]) -> dict[str, tuple[bool, str]]:
-    """Run these cells. For each function in `checks`, whether it then passes its check, and a note."""
-    cells = [{"name": f"Code cell {number}", "source": source} for number, source in enumerate(code, 1)]
-    exams = [{"name": f"The check of {name}", "function": name, "check": check} for name, check in checks.items()]
-    outcomes, dropped = _run_all([*cells, *exams])
+def judge(code: list[str], checks: dict[str, str], beside: dict[str, Path]) -> dict[str, tuple[bool, str]]:
+    """Run these cells, with copies of the files `beside`. For each function in `checks`, a verdict and a note."""
+    deadline = time.monotonic() + NOTEBOOK_LIMIT_S
+    left_out: dict[str, str] = {}  # for each such step, what it did
+    verdicts: dict[str, tuple[bool, str]] = {}
+    errors: dict[int, str] = {}  # the first of each cell
+    remarks: list[str] = []
+    while True:
+        events, trouble = _run({"cells": code, "checks": checks, "left_out": left_out}, beside, deadline)
+        now: Event = {}  # the latest word on each thing, and so what was running at the end
+        for event in events:
+            now |= event
+            if "error" in event:
+                errors.setdefault(event["cell"], f"Code cell {event['cell']} raised {event['error']}")
+            if "passed" in event and not verdicts.get(event["function"], (False,))[0]:
+                verdicts[event["function"]] = event["passed"], event["note"]
+        if "done" in now or time.monotonic() >= deadline:
+            break
+        step = now.get("checking") or now["step"]
+        if step in left_out:  # so leaving it out is no cure: perhaps a thread of the notebook's is the cause
+            break
+        left_out[step] = trouble
+        if not now.get("checking") and now["cell"]:
+            remarks.append(f"A statement in code cell {now['cell']} {trouble}, and was left out.")
 
-    errors = [f"{cell['name']} raised {note}" for cell in cells if (note := outcomes.get(cell["name"], {}).get("note"))]
-    left_out = [dropped[cell["name"]] for cell in cells if cell["name"] in dropped]
-    out_of_time = f"Not marked: the notebook did not end within {NOTEBOOK_LIMIT_S:g} s."
-    verdicts = {}
-    for exam in exams:
-        outcome = outcomes.get(exam["name"], {"passed": False, "note": dropped.get(exam["name"], out_of_time)})
-        notes = left_out if outcome["passed"] else [outcome["note"], *left_out, *errors[:MOST_ERRORS]]
-        verdicts[exam["function"]] = outcome["passed"], " ".join(" ".join(notes).split())
+    cut_short = f"did not end within {NOTEBOOK_LIMIT_S:g} s" if time.monotonic() >= deadline else trouble
+    for function in checks:
+        passed, note = verdicts.get(function, (False, f"No cell that ran defines a function {function}."))
+        if not passed and "done" not in now:
+            note = f"Not marked: the notebook {cut_short}."
+        notes = remarks if passed else [note, *remarks, *list(errors.values())[:MOST_ERRORS]]
+        verdicts[function] = passed, " ".join(" ".join(notes).split())
     return verdicts
 
 
-def _run_all(steps: list[Step]) -> tuple[dict[str, Outcome], dict[str, str]]:
-    """By name, the outcome of each step that ended, and a sentence on each that had to be left out."""
-    deadline = time.monotonic() + NOTEBOOK_LIMIT_S
-    outcomes: dict[str, Outcome] = {}
-    dropped: dict[str, str] = {}
-    while True:
-        ended, trouble = _run(steps, deadline)
-        outcomes |= {step["name"]: outcome for step, outcome in zip(steps, ended, strict=False)}
-        if len(ended) == len(steps) or time.monotonic() >= deadline:
-            return outcomes, dropped
-        name = steps.pop(len(ended))["name"]
-        dropped[name] = f"{name} {trouble}, and was left out."
-
-
-def _run(steps: list[Step], deadline: float) -> tuple[list[Outcome], str]:
-    """The outcomes of as many steps as one process gets through, and what went wrong with the next, if any is left."""
+def _run(plan: dict[str, Any], beside: dict[str, Path], deadline: float) -> tuple[list[Event], str]:
+    """What happened in one process, and what went wrong with its last step, if it did not get to the end."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         scratch = Path(name)  # laid out like a checkout
         shutil.copytree(NOTEBOOKS / "companion", scratch / "notebooks/companion")
         shutil.copytree(ROOT / "examples", scratch / "examples")
-        (plan := scratch / "steps.json").write_text(json.dumps(steps))
-        with (scratch / "outcomes.jsonl").open("a+") as log:
+        for place, path in beside.items():
+            with suppress(OSError):  # if the notebook needs it, its error will say so
+                (copy := scratch / "notebooks" / place).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(path, copy)
+        (plan_file := scratch / "plan.json").write_text(json.dumps(plan))
+        with (scratch / "events.jsonl").open("a+") as log:
             process = subprocess.Popen(
-                [sys.executable, "-P", "-X", "utf8", SITTING, plan, log.name, str(2 * NOTEBOOK_LIMIT_S)],
+                [sys.executable, "-P", "-X", "utf8", SITTING, plan_file, log.name, str(2 * NOTEBOOK_LIMIT_S)],
                 cwd=scratch / "notebooks",
                 env=os.environ | {"MPLBACKEND": "Agg", "IPYTHONDIR": str(scratch / "ipython"), "TMPDIR": name},
                 stdin=subprocess.DEVNULL,
@@ -75,21 +82,25 @@ def _run(steps: list[Step], deadline: float) -> tuple[list[Outcome], str]:
                 start_new_session=True,
             )
             try:
-                trouble = _watch(process, log, len(steps), deadline)
+                trouble = _watch(process, log, deadline)
             finally:
                 _end(process)
-            lines = _lines(log)
-    if not lines and time.monotonic() < deadline:  # no cell has run yet, so it is no student's fault
+            events = [json.loads(line) for line in _lines(log)]
+    if not events and time.monotonic() < deadline:  # no cell has run yet, so it is no student's fault
         raise OSError("the checks could not start, so nothing was marked")
-    return [json.loads(line) for line in lines[1:]], trouble
+    return events, trouble
 
 
-def _watch(process: "subprocess.Popen[bytes]", log: TextIO, count: int, deadline: float) -> str:
-    """Wait until `count` steps have ended, or say why the next did not. The log's first line says that all is ready."""
+def _watch(process: "subprocess.Popen[bytes]", log: TextIO, deadline: float) -> str:
+    """Wait until the log says that all is done, or else say why it never will."""
     seen, limit = 0, deadline
-    while process.poll() is None and seen <= count:
-        if (lines := len(_lines(log))) > seen:
-            seen, limit = lines, min(time.monotonic() + CELL_LIMIT_S, deadline)
+    while process.poll() is None:
+        for line in _lines(log)[seen:]:
+            seen, event = seen + 1, json.loads(line)
+            if "done" in event:
+                return ""
+            if "step" in event:
+                limit = min(time.monotonic() + CELL_LIMIT_S, deadline)
         if time.monotonic() >= limit:
             return f"did not end within {CELL_LIMIT_S:g} s"
         time.sleep(0.05)
