@@ -24,7 +24,7 @@ def make(tmp_path, monkeypatch):
     """Publishes a run in which the notebooks save the files named, and returns the folder's page."""
 
     def run(*names, notebooks=(provenance.EXPERIMENT,), meanwhile=None, **parameters):
-        def save(_notebooks, given):
+        def save(_notebooks, given, **_):
             for name in names:
                 write(Path(given["out"], name), b"saved")
             if "methods" in given:
