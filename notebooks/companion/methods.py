@@ -2,7 +2,7 @@
 
 import inspect
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ import paretolib as pl
 
 from . import user_files
 
-Method = Callable[..., Any]  # f(problem, seed=...) returns a Result, or an array with a row for each point
+Method = Callable[..., Any]  # f(problem, seed=...) returns or yields a Result, or an array with a row for each point
 
 # In Table I's order.
 METHODS: dict[str, Callable[..., pl.Result]] = {
@@ -22,12 +22,30 @@ METHODS: dict[str, Callable[..., pl.Result]] = {
 EXAMPLE = '{"My method": my_function}'
 
 
-def load_methods(methods: str | Path | Mapping[str, Method] | None) -> dict[str, Method]:
+def load_methods(
+    methods: str | Path | Mapping[str, Method] | None, *, more: Mapping[str, Method] | None = None
+) -> dict[str, Method]:
     """The added methods by name. `methods` is such a mapping, or the path of a Python file that has one as METHODS.
+
+    Any in the mapping `more` come after them.
 
     >>> list(load_methods({"EORP, defaults": pl.eorp})), load_methods(None)
     (['EORP, defaults'], {})
     """
+    first = _loaded(methods)
+    return first | _checked(more or {}, "more", before=first)
+
+
+def wants_settings(method: Method) -> bool:
+    """Whether `method` has a parameter `settings`, with no settings of its own as the default."""
+    parameter = inspect.signature(method).parameters.get("settings")
+    if parameter is None or parameter.kind is parameter.VAR_KEYWORD:
+        return False
+    default = parameter.default
+    return default is parameter.empty or default is None or (isinstance(default, Mapping) and not default)
+
+
+def _loaded(methods: str | Path | Mapping[str, Method] | None) -> dict[str, Method]:
     if methods is None:
         return {}
     if isinstance(methods, Mapping):
@@ -43,8 +61,8 @@ def load_methods(methods: str | Path | Mapping[str, Method] | None) -> dict[str,
     return _checked(found, f"METHODS in {path.name}")
 
 
-def _checked(methods: Mapping[Any, Any], source: str) -> dict[str, Method]:
-    taken = {name.casefold() for name in METHODS}
+def _checked(methods: Mapping[Any, Any], source: str, before: Iterable[str] = ()) -> dict[str, Method]:
+    taken = {name.strip().casefold() for name in (*METHODS, *before)}
     for name, method in methods.items():
         if not isinstance(name, str) or not name.strip() or not name.isprintable():
             raise ValueError(f"{source}: a method's name must be one line of text, as in {EXAMPLE}; got {name!r:.80}")
@@ -54,7 +72,7 @@ def _checked(methods: Mapping[Any, Any], source: str) -> dict[str, Method]:
         if not callable(method):
             raise ValueError(f"{source}: {name!r} must be a function f(problem, seed=...); got {method!r:.80}")
         try:
-            inspect.signature(method).bind("problem", seed=1)
+            inspect.signature(method).bind("problem", seed=1, **({"settings": {}} if wants_settings(method) else {}))
         except TypeError as error:
             raise ValueError(f"{source}: {name!r} cannot be called as f(problem, seed=...): {error}") from None
     return dict(methods)

@@ -1,6 +1,7 @@
 """A method of one's own: how it is loaded, counted and judged."""
 
 import copy
+import multiprocessing
 import pickle
 import subprocess
 import sys
@@ -11,13 +12,17 @@ import numpy as np
 import pytest
 
 import paretolib as pl
-from companion.experiment.runs import MethodError, measured, on_a_budget
+from companion import readings
+from companion.experiment.runs import MethodError, Remarks, measured, on_a_budget
 from companion.methods import METHODS, load_methods
 from paretolib.indicators import front_rows
 from tools import NOTEBOOKS, ROOT
 
 PROBLEM = pl.ocdma.paper_network(4).problem()
 LEVELS = np.linspace(0.5, 1, 6)[:, None] * PROBLEM.upper  # feasible, and none dominates another
+SETTINGS = readings.options("regular births", 4)
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*(never went through|other settings)")
 
 
 def test_a_file_may_import_its_neighbours_and_its_main_part_is_not_run(tmp_path, monkeypatch):
@@ -126,10 +131,12 @@ def test_each_way_to_ask_for_values_is_counted(ask, count):
 @pytest.mark.parametrize(
     ("method", "reason"),
     [
-        (lambda problem, seed: 1 / 0, r"raised ZeroDivisionError at line \d+ of test_methods.py: division by zero"),
+        (lambda problem, seed: 1 / 0, r"raised ZeroDivisionError in test_methods.py, line \d+: division by zero"),
         (lambda problem, seed: sys.exit("enough"), "raised SystemExit.*enough"),
         (lambda problem, seed: pickle.dumps(problem), "raised TypeError.*another process cannot be counted"),
         (lambda problem, seed: None, "returned None"),
+        (lambda problem, seed: (x for x in LEVELS), r"yielded an array of shape \(4,\); it must yield"),
+        (lambda problem, seed: (1 / 0 for _ in LEVELS), "raised ZeroDivisionError in test_methods.py"),
         (lambda problem, seed: LEVELS.T, r"returned an array of shape \(4, 6\); it must return .* shape \(m, 4\)"),
         (lambda problem, seed: LEVELS[0], r"returned an array of shape \(4,\)"),
         (lambda problem, seed: (LEVELS, LEVELS[:, :2]), "returned .array"),
@@ -183,3 +190,175 @@ def test_the_method_on_the_page_runs_as_it_stands():
     ((name, method),) = load_methods(names["METHODS"]).items()
     assert measured(name, method, PROBLEM, 1).evaluations == 5000
     assert on_a_budget(name, method, PROBLEM, 1, 300).evaluations == 300
+
+
+def test_more_methods_join_those_of_the_parameter():
+    assert list(load_methods({"a": pl.eorp}, more={"b": pl.emrp})) == ["a", "b"]
+    with pytest.raises(ValueError, match="more: the table already has a method called 'A'"):
+        load_methods({"a": pl.eorp}, more={"A": pl.emrp})
+
+
+def remarks_on(method, name="mine", seeds=(1, 2)):
+    remarks = Remarks()
+    for seed in seeds:
+        measured(name, method, PROBLEM, seed, settings=SETTINGS, say=remarks.add)
+    return remarks
+
+
+def test_a_method_that_takes_the_settings_starts_level_and_cannot_change_them():
+    def method(problem, seed, settings):
+        return pl.emrp(problem, seed=seed, max_evaluations=2000, **settings.pop("EMRP"))
+
+    assert load_methods({"mine": method})
+    assert remarks_on(method) == []
+    theirs = pl.emrp(PROBLEM, seed=1, max_evaluations=2000, **SETTINGS["EMRP"])
+    np.testing.assert_array_equal(measured("mine", method, PROBLEM, 1, settings=SETTINGS).x, theirs.x)
+    assert on_a_budget("mine", method, PROBLEM, 1, 300, settings=SETTINGS).evaluations == 300
+
+
+@pytest.mark.parametrize(("default", "given"), [(None, SETTINGS), ({}, SETTINGS), ({"steps": 3}, {"steps": 3})])
+def test_a_method_with_settings_of_its_own_keeps_them(default, given):
+    received = []
+    remarks_on(lambda problem, seed, settings=default: received.append(settings) or LEVELS, seeds=[1])
+    assert received == [given]
+
+
+def test_it_is_said_once_that_one_of_the_four_ran_with_other_settings(capsys):
+    def method(problem, seed):
+        return pl.emrp(problem, seed=seed, max_evaluations=600)
+
+    (remark,) = remarks_on(method)
+    assert "'mine' returns a Result of EMRP, but ran with other settings" in remark
+    assert capsys.readouterr().err == remark + "\n"
+    assert remarks_on(method, name="EMRP") == []
+
+
+def test_each_yield_is_an_iteration_and_the_last_is_the_result():
+    def method(problem, seed):
+        x = np.array([LEVELS[0], problem.lower])  # the second is infeasible
+        for level in LEVELS[:3]:
+            x[0] = level  # in place
+            problem.evaluate(x)
+            yield x
+        yield LEVELS[1:3]
+
+    result = measured("mine", method, PROBLEM, 1)
+    assert (result.iterations, result.evaluations) == (4, 6)
+    assert [step.evaluations for step in result.history] == [2, 4, 6, 6]
+    np.testing.assert_array_equal(np.vstack([step.x for step in result.history[:3]]), LEVELS[:3])
+    np.testing.assert_array_equal(result.x, LEVELS[1:3])
+    assert on_a_budget("mine", method, PROBLEM, 1, 3).evaluations == 3
+
+
+def test_what_a_generator_returns_is_its_result():
+    def method(problem, seed):
+        yield LEVELS[:1]
+        return LEVELS
+
+    assert len(measured("mine", method, PROBLEM, 1).x) == 6
+
+
+def test_a_history_gives_iterations_and_its_objectives_are_our_own():
+    theirs = pl.eorp(PROBLEM, seed=1, max_evaluations=900, history=True)
+    boast = replace(theirs, history=tuple(replace(step, objectives=2 * step.objectives) for step in theirs.history))
+    result = measured("mine", lambda problem, seed: boast, PROBLEM, 1)
+    assert result.iterations == theirs.iterations > 0
+    np.testing.assert_allclose(result.history[-1].objectives, theirs.history[-1].objectives)
+
+
+def test_points_that_went_round_the_problem_are_noticed():
+    def method(problem, seed, counted):
+        problem.evaluate(LEVELS[:counted])
+        return LEVELS * (1 - 1e-15)  # rounding makes no new point
+
+    assert remarks_on(lambda problem, seed: method(problem, seed, 3)) == []
+    (remark,) = remarks_on(lambda problem, seed: method(problem, seed, 2))
+    assert "Most of the points that 'mine' returned never went through `problem`" in remark
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot fork")
+def test_evaluations_in_a_forked_process_are_refused():
+    def method(problem, seed):
+        context = multiprocessing.get_context("fork")
+        answers = context.SimpleQueue()
+        worker = context.Process(target=lambda: answers.put(problem.evaluate(LEVELS)))
+        worker.start()
+        answers.get()
+        worker.join()
+        return LEVELS
+
+    for run in (measured, lambda *arguments: on_a_budget(*arguments, 3)):
+        with pytest.raises(MethodError, match="'mine' with 4 users and seed 1 used `problem` in a forked process"):
+            run("mine", method, PROBLEM, 1)
+
+
+def retry(problem):
+    while True:
+        try:
+            return problem.evaluate(LEVELS)
+        except:  # noqa: E722
+            continue
+
+
+def for_ever(problem, seed):
+    while True:
+        try:  # noqa: SIM105
+            problem.evaluate(LEVELS)
+        except:  # noqa: E722
+            pass
+
+
+def in_a_helper(problem, seed):
+    while True:
+        retry(problem)
+        yield LEVELS
+
+
+def twice_over(problem, seed):
+    for _ in range(2000):
+        try:  # noqa: SIM105
+            retry(problem)
+        except:  # noqa: E722
+            pass
+    return LEVELS
+
+
+def round_a_solver(problem, seed):
+    while True:
+        try:
+            return pl.eorp(problem, seed=seed)
+        except BaseException:
+            seed += 1
+
+
+@pytest.mark.parametrize("method", [for_ever, in_a_helper, twice_over, round_a_solver])
+def test_a_method_that_catches_everything_is_stopped_and_named(method):
+    debugger = sys.gettrace()
+    with pytest.warns(UserWarning, match="'mine' went on past its budget, and had to be stopped by force"):
+        run = on_a_budget("mine", method, PROBLEM, 1, 20)
+    assert run.evaluations == 20
+    assert len(run.objectives)
+    assert (sys.gettrace(), sys.exception()) == (debugger, None)
+
+
+def test_a_method_that_is_stopped_in_its_threads_is_not_blamed():
+    remarks = Remarks()
+    assert on_a_budget("mine", lambda problem, seed: in_threads(problem), PROBLEM, 1, 2, say=remarks.add)[2] == 2
+    assert remarks == []
+
+
+@pytest.mark.parametrize(("maximize", "best"), [(False, [[1, 1]]), (True, [[3, 3]]), ((True, False), [[1, 1], [3, 3]])])
+def test_the_senses_of_a_problem_are_honoured(maximize, best):
+    problem = pl.Problem(lambda x: (x[0], x[0]), [0], [5], maximize=maximize)
+    assert measured("mine", lambda problem, seed: [[1], [3]], problem, 1).objectives.tolist() == best
+    assert on_a_budget("mine", lambda problem, seed: [[1], [3]], problem, 1, 9).objectives.tolist() == best
+
+
+def test_a_run_on_a_budget_knows_its_front_at_each_smaller_budget():
+    def method(problem, seed):
+        return pl.ws_hc(problem, seed=seed)
+
+    progress = on_a_budget("mine", method, PROBLEM, 1, 1000).progress
+    for budget in (10, 100, 1000):
+        np.testing.assert_array_equal(progress[budget], on_a_budget("mine", method, PROBLEM, 1, budget).objectives)

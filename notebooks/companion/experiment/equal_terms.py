@@ -4,18 +4,20 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 import paretolib as pl
 
 from ..scores import best_points
 from .chance import summary, verdicts
+from .counter import signs
 from .runs import LimitedRun
-from .table import Fronts, Runs
+from .table import Fronts, Runs, order
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 TERMS = ("as in Table I", "with equal points", "with equal points and budget")
-CLOSE = 0.002  # shares that differ by less than this are level
 
 
 def table(runs: Runs, limited: Mapping[int, Sequence[LimitedRun]], fronts: Fronts) -> "DataFrame":
@@ -30,23 +32,23 @@ def table(runs: Runs, limited: Mapping[int, Sequence[LimitedRun]], fronts: Front
     for terms, found, thinned in zip(TERMS, sources, (False, True, True), strict=True):
         rows = []
         for users, reference in fronts.items():
-            front = reference.objectives
+            front = reference.objectives * signs(reference)
             for run in found[users]:
-                share = pl.hypervolume_share(best_points(run.objectives, front) if thinned else run.objectives, front)
-                rows.append({"users": users, "method": run.method, "evaluations": run.evaluations, "share": share})
+                points = run.objectives * signs(reference)
+                share = pl.hypervolume_share(best_points(points, front) if thinned else points, front)
+                cost = run.evaluations if len(points) else np.inf  # as in Table I, a run with no point is the worst
+                rows.append({"users": users, "method": run.method, "evaluations": cost, "share": share})
         parts.append(summary(pd.DataFrame(rows), ["evaluations", "share"], tested="share"))
         parts[-1].insert(0, "terms", terms)
     return pd.concat(parts, ignore_index=True)
 
 
 def account(table: "DataFrame", budget_per_user: int) -> str:
-    """In words: who leads in a `table` of equal terms, what its tests say, and who left much of the budget unspent."""
+    """In words: the order in a `table` of equal terms, what its tests say, and who left much of the budget unspent."""
     lines = []
     for terms in TERMS:
         rows = table[table.terms == terms]
-        leaders = rows[rows.share > rows.groupby("users").share.transform("max") - CLOSE]
-        lines.append(f"Highest share, or within {CLOSE} of it, {terms}:")
-        lines += [f"  K = {users}: {', '.join(best.method)}" for users, best in leaders.groupby("users")]
+        lines += [f"By share, {terms}:", textwrap.indent(order(rows, "share"), "  ")]
         if "verdict" in rows:
             lines.append(textwrap.indent(verdicts(rows), "  "))
     for method, thrifty in rows[rows.evaluations < budget_per_user * rows.users / 2].groupby("method", sort=False):

@@ -11,6 +11,7 @@ import paretolib as pl
 from ..methods import METHODS
 from ..scores import distinct_points, igd_plus
 from .chance import KEYS, summary
+from .counter import signs
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -50,11 +51,12 @@ def each_run(runs: Runs, fronts: Fronts) -> "DataFrame":
 
     rows = []
     for users, results in runs.items():
-        front = fronts[users].objectives
-        found = np.vstack([result.objectives for result in results if result.method in METHODS] or [front])
+        senses = signs(fronts[users])
+        front = fronts[users].objectives * senses
+        found = np.vstack([result.objectives * senses for result in results if result.method in METHODS] or [front])
         reference = (found if len(found) else front).min(axis=0)
         for result in results:
-            points = result.objectives
+            points = result.objectives * senses
             rows.append(
                 {
                     "users": users,
@@ -63,9 +65,9 @@ def each_run(runs: Runs, fronts: Fronts) -> "DataFrame":
                     "seconds": result.seconds,
                     "distinct_points": distinct_points(points, front),
                     "evaluations": result.evaluations,
-                    "iterations": result.iterations if result.method in METHODS else None,
+                    "iterations": result.iterations if result.method in METHODS or result.history else None,
                     "share": pl.hypervolume_share(points, front),
-                    "igd_plus": igd_plus(points, front) if len(points) else np.nan,
+                    "igd_plus": igd_plus(points, front) if len(points) else np.inf,
                     "hypervolume": pl.hypervolume(points, reference) if (points > reference).all(axis=1).any() else 0.0,
                 }
             )
@@ -76,6 +78,7 @@ def table_one(runs: Runs, fronts: Fronts, *, published: bool = True) -> "DataFra
     """Our Table I: `each_run`, or with several seeds the `summary` of that, with a row for each size and method.
 
     The paper's numbers stand beside ours in columns named published_*. They are empty if `published` is False.
+    A run that found no point is the worst in every column: it scores 0, and its costs count as infinite.
 
     >>> network = pl.ocdma.paper_network(4)
     >>> runs = {4: [pl.emrp(network.problem(), seed=1, max_evaluations=2000)]}
@@ -84,6 +87,9 @@ def table_one(runs: Runs, fronts: Fronts, *, published: bool = True) -> "DataFra
     '2,000 (33,200)'
     """
     scores = each_run(runs, fronts).drop(columns="seed")
+    if (failed := scores.distinct_points == 0).any():  # or a method that soon gives up would pass for a cheap one
+        for cost in ("seconds", "evaluations", "iterations"):
+            scores[cost] = scores[cost].astype(float).mask(failed & scores[cost].notna(), np.inf)
     ours = summary(scores, list(scores.columns.drop(KEYS)), tested="hypervolume")
     table = ours.merge(published_table() if published else published_table()[:0], how="left", on=KEYS)
     counts = ["published_distinct_points", "published_evaluations", "published_iterations"]
@@ -112,12 +118,38 @@ def beside_published(table: "DataFrame") -> "DataFrame":
     rows, cells = table.rename(columns={"users": "K"}).set_index(["K", "method"]), {}
     for column, (heading, form) in HEADINGS.items():
         cells[heading, "ours"] = written(rows[column], form)
-        if "runs" in rows:
-            low, high = (written(rows[f"{column}_{quartile}"], form) for quartile in ("q1", "q3"))
-            cells[heading, "middle half"] = (low + " to " + high).where(low != high, "")
         if has_published(table):
             cells[heading, "published"] = written(rows[f"published_{column}"], form)
     return pd.DataFrame(cells)
+
+
+def middle_half(table: "DataFrame") -> "DataFrame | None":
+    """The range from quartile to quartile of each number in `beside_published`, or None if there was only one seed."""
+    import pandas as pd
+
+    if "runs" not in table:
+        return None
+    rows, cells = table.rename(columns={"users": "K"}).set_index(["K", "method"]), {}
+    for column, (heading, form) in HEADINGS.items():
+        low, high = (written(rows[f"{column}_{quartile}"], form) for quartile in ("q1", "q3"))
+        cells[heading] = (low + " to " + high).where(low != high, low)
+    return pd.DataFrame(cells).rename_axis(columns="middle half")
+
+
+def order(table: "DataFrame", column: str = "hypervolume") -> str:
+    """A line for each size: the methods from the highest `column` down, each with its lead over EMRP in per cent.
+
+    >>> import pandas as pd
+    >>> print(order(pd.DataFrame({"users": 4, "method": ["EMRP", "EORP", "mine"], "hypervolume": [50, 49, 52]})))
+    K = 4: mine (+4.0 %), EMRP, EORP (-2.0 %)
+    """
+    lines = []
+    for users, rows in table.groupby("users"):
+        values = rows.set_index("method")[column].sort_values(ascending=False, kind="stable")
+        emrp = values.get("EMRP", 0)
+        leads = {name: f" ({100 * (value / emrp - 1):+.1f} %)" if emrp else "" for name, value in values.items()}
+        lines.append(f"K = {users}: " + ", ".join(name + lead for name, lead in (leads | {"EMRP": ""}).items()))
+    return "\n".join(lines)
 
 
 def side_by_side(table: "DataFrame", column: str, digits: int = 3) -> "DataFrame":
