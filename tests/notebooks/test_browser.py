@@ -114,7 +114,7 @@ def test_a_teacher_runs_the_playground(lab, page, checkout):
     drag(walk, "wait", 0.5)
     expect(walk).not_to_contain_text("are born")
     walk.get_by_role("button", name="end").click()
-    expect(walk).to_contain_text("its widest hole spans")
+    expect(walk).to_contain_text("Widest hole:")
 
     expect(
         page.locator("[data-mime-type='application/vnd.jupyter.stderr'], .jupyter-widgets-error-widget")

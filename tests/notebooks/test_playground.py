@@ -153,7 +153,7 @@ def test_the_wait_sets_the_births_and_the_class_plans_wait_leaves_the_smallest_h
     panel, holes = playground.walk(1), {}
     for wait in panel.controls["wait"].options:
         caption = scenes.walk("EORP", 0.06, 20, 1, scenes.last_iteration("EORP", 0.06, 20, 1, wait), wait)[1]
-        holes[wait] = int(re.search(r"widest hole spans (\d+)%", caption)[1])
+        holes[wait] = int(re.search(r"Widest hole: (\d+)%", caption)[1])
     assert min(holes, key=holes.get) == 4
     assert holes[4] < holes["k"] < min(holes[1], holes[8])
     panel.controls["wait"].value = 4

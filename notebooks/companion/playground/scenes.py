@@ -49,7 +49,7 @@ def walk(method: str, radius: float, neighbours: int, seed: int, iteration: int,
         story += " Two walkers are born where the seekers stand."
     elif t and not moved:
         _, widths = measures.holes(run.result.objectives, toys.two_hills().front)
-        story += f" The run has converged, and its widest hole spans {widths[0]:.0%} of the front."
+        story += f" The run has converged. Widest hole: {widths[0]:.0%}."
     if late and t < run.result.iterations:
         story += f" The run has not stopped: press “end” to see it stop, at iteration {run.result.iterations}."
     caption = f"{method}, iteration {t}: {story} Evaluations so far: {after.evaluations:,}."
