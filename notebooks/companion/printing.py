@@ -5,7 +5,7 @@ from string import ascii_lowercase
 from typing import Any
 
 import matplotlib as mpl
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
@@ -85,6 +85,8 @@ def fit(figure: Figure, columns: int | None) -> None:
             _thin(line)
     for bars in figure.findobj(LineCollection):  # error bars
         bars.set_linewidth(0.7)
+    for band in figure.findobj(PolyCollection):  # in grey, bands that overlap would hide their lines
+        band.set_alpha((band.get_alpha() or 1) / 2)
     _set_width(figure, columns or (2 if side_by_side else 1))
     if columns is None and _legend_height(figure) > TALL_LEGEND:
         _set_width(figure, 2)

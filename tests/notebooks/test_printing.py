@@ -135,8 +135,8 @@ def test_no_committed_pdf_has_type_3_fonts():
         ("05", {"size": 4}, ["fig09", "fig10"]),
         (
             "06",
-            {"users": [4], "methods": str(ROOT / "examples/methods.py")},
-            ["fig04", "fig05", "fig06", "equal_terms"],
+            {"users": [4], "methods": str(ROOT / "examples/my_emrp.py")},
+            ["fig04", "fig05", "fig06", "equal_terms", "convergence", "trace"],
         ),
     ],
 )
