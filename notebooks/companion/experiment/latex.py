@@ -48,7 +48,7 @@ def equal_terms(table: "DataFrame", budget_per_user: int, note: str) -> str:
     }
     cells = [_evaluations(whole), _shares(whole), _shares(thinned), _evaluations(limited), _shares(limited)]
     return _layout(
-        whole, groups, cells, [for_latex(note), SHARE, *_about_runs(table, "of the shares beside them", "a share")]
+        whole, groups, cells, [for_latex(note), SHARE, *_about_runs(table, "of the shares in brackets", "a share")]
     )
 
 
@@ -74,7 +74,8 @@ def _shares(table: "DataFrame") -> Any:
     shares = _numbers(table.share, "{:.3f}")
     if "runs" not in table:
         return shares
-    return shares + _marks(table) + r" \makebox[5.2em][r]{\scriptsize " + _quartiles(table, "share", "{:.3f}") + "}"
+    quartiles = _quartiles(table, "share", "{:.3f}").map(lambda ends: f"({ends})" if ends else "")
+    return shares + _marks(table) + r" \makebox[5.8em][r]{\scriptsize " + quartiles + "}"
 
 
 def _marks(table: "DataFrame") -> Any:
@@ -107,7 +108,7 @@ def _layout(table: "DataFrame", groups: dict[str, list[str]], cells: list[Any], 
     """
     columns = "".join("|" + "r" * len(headings) for headings in groups.values())
     # Table I with its quartiles and the published numbers only just fits the page.
-    gap, names = ("2.8pt", "10em") if len(cells) > 6 and "runs" in table else ("5pt", "13em")
+    gap, names = ("2.8pt", "10em") if len(cells) > 6 and "runs" in table else ("4pt", "13em")
     lines = [rf"{{\footnotesize\setlength{{\tabcolsep}}{{{gap}}}%", STACKED, rf"\begin{{tabular}}{{rl{columns}}}"]
     if len(groups) > 1:
         above = [rf"\multicolumn{{{len(headings)}}}{{c}}{{{group}}}" for group, headings in groups.items()]
