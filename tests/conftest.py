@@ -1,5 +1,6 @@
 import json
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 import matplotlib
@@ -11,6 +12,10 @@ from tools import ROOT
 matplotlib.use("Agg")  # not by MPLBACKEND, which nbval's kernels would inherit, and then show no picture
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")
+with suppress(ImportError):  # no variable keeps Dask out of ~/.config/dask; a cluster's workers follow us
+    import dask.config
+
+    dask.config.refresh(paths=[], env={})
 
 LONG = {"system", "browser"}
 REFERENCE = json.loads((Path(__file__).parent / "data" / "reference_values.json").read_text())

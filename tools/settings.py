@@ -32,7 +32,8 @@ FIXED = {
     # One thread for linear algebra: the matrices are small, and sums then come out the same each time.
     **dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"),
 }
-FOLDERS = ("MPLCONFIGDIR", "IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "DASK_CONFIG")
+# Dask has no such variable: DASK_CONFIG adds a folder to ~/.config/dask. No notebook of ours uses Dask.
+FOLDERS = ("MPLCONFIGDIR", "IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")
 
 
 def variables(*, keep_jupyter: bool = False) -> dict[str, str]:

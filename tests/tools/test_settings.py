@@ -1,10 +1,13 @@
 """Which of a user's settings reach a run. test_run_all.py shows that the output then stays the same."""
 
 import os
+import subprocess
+import sys
 
 import pytest
 
 from tools import NOTEBOOKS, ROOT, settings
+from tools.files import write
 
 
 @pytest.mark.parametrize("name", ["MPLBACKEND", "PYTHONSTARTUP", "PYTHONUSERBASE", "PYTEST_ADDOPTS", "TQDM_DISABLE"])
@@ -40,3 +43,17 @@ def test_the_empty_folders_go_away_with_their_variables():
         folder = os.environ["MPLCONFIGDIR"]
         assert os.listdir(folder) == []
     assert (dict(os.environ), os.path.exists(folder)) == (before, False)
+
+
+@pytest.mark.slow
+def test_the_tests_clusters_do_not_follow_a_users_settings_for_dask(tmp_path):
+    write(tmp_path / ".config" / "dask" / "mine.yaml", b"distributed: {comm: {retry: {count: 77}}}")
+    script = """
+import dask, distributed
+print(dask.config.get("distributed.comm.retry.count"))
+import conftest
+print(dask.config.get("distributed.comm.retry.count"))
+"""
+    variables = settings.variables() | dict.fromkeys(["HOME", "USERPROFILE"], str(tmp_path))
+    seen = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT / "tests", env=variables, text=True)
+    assert seen.split() == ["77", "0"]
