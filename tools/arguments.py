@@ -24,7 +24,7 @@ COMMANDS = {
     "links": "write colab/, and print your fork's links for Binder and Colab",
     "mark": "mark the notebooks handed in to FOLDER; this runs the students' code",
     "refresh": "renew the outputs in the committed notebooks",
-    "speed": "measure the speed and memory targets",
+    "speed": "measure the speed and memory targets; speed jobs measures what --jobs gains",
     "benchmark": "the full benchmark of adaptive_emrp and its peers",
     "ledger": "every run behind the ledger, under every reading of the paper",
     "fit": "repeat the fit of our reading of the paper to Table I",
@@ -35,12 +35,14 @@ TAKEN_BY = {
     "set": ("all", "paper"),
     "out": ("all", "paper", "site", "serve", "mark"),
     "only": ("all", "paper", "refresh"),
+    "jobs": ("all", "paper", "refresh"),
     "room": ("serve",),
     "port": ("serve",),
     "remote": ("links",),
     "no_solutions": ("site", "serve"),
 }
 STAND_INS = ("fitted", "crowded", "uneven", "paper")  # "paper" is another name for "fitted"
+STYLES = ("screen", "print")
 FILES = ("network", "gain", "network_file", "methods")
 FOLDERS = ("cache", "folder")
 LEAST = {"seed": 0, "weights": 2, "seeds": 2, "side_seeds": 2}  # any other whole number must be at least 1
@@ -63,6 +65,9 @@ def parse(words: list[str]) -> argparse.Namespace:
     parser.add_argument("--out", type=Path, metavar="PATH", help="instead of figures/, site/ or marks.csv")
     parser.add_argument("--only", nargs="+", default=[], metavar="NN", help="only the notebooks with these numbers")
     parser.add_argument(
+        "--jobs", type=int, metavar="N", help="notebooks to run at once; by default as many as cores and memory allow"
+    )
+    parser.add_argument(
         "--room", action="store_const", const=True, help="for serve: let other computers on the network in"
     )
     parser.add_argument("--port", type=int, metavar="N", help=f"for serve: instead of {PORT}; 0 takes any free one")
@@ -75,7 +80,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     request.rest = words[1:] if passes_on else []
     try:
         _complete(request)
-    except ValueError as error:
+    except (ValueError, PermissionError) as error:
         parser.exit(2, f"run_all.sh: {error}\n")
     return request
 
@@ -88,7 +93,9 @@ def _complete(request: argparse.Namespace) -> None:
     if command == "mark":
         request.folder, request.out = _marking_paths(request.operands, request.out or Path("marks.csv"))
         return
-    request.stages = request.operands
+    if request.jobs is not None and request.jobs < 1:
+        raise ValueError(f"--jobs must be at least 1, got {request.jobs}")
+    request.stages = [] if (command, request.operands) == ("speed", ["jobs"]) else request.operands
     for stage in request.stages:
         if command != "test" or stage not in STAGES:
             raise ValueError(f"unexpected {stage!r}; only test takes stages, which are {', '.join(STAGES)}")
@@ -159,6 +166,8 @@ def setting(text: str, known: dict[str, Any]) -> tuple[str, Any]:
         raise ValueError(f"these notebooks have no parameter {name!r}.{close} They have: {', '.join(sorted(known))}")
     if name == "network" and raw.lower() in STAND_INS:
         return name, raw.lower()
+    if name == "style" and raw not in STYLES:
+        raise ValueError(f'style must be "screen" or "print"; got {raw!r}')
     if name in FILES:
         if not (file := _absolute(raw)).is_file():
             others = " The built-in networks are fitted, crowded and uneven." * (name == "network")

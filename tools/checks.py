@@ -8,6 +8,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 from . import ROOT, arguments, processes
+from .files import require_writable
 
 LINT = [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["tools.imports"]]
 
@@ -55,6 +56,7 @@ def _pytest(stage: str) -> bool:
     """Whether a stage of tests passes."""
     print(f"== {stage}")
     started, options = time.perf_counter(), PYTEST_OPTIONS[stage]
+    require_writable(ROOT / "build")
     (ROOT / "build").mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(dir=ROOT / "build") as elsewhere:  # nbval runs a notebook where it finds it
         notebooks = arguments.all_notebooks() if "--nbval" in options else []

@@ -1,37 +1,33 @@
-"""Run notebooks with papermill, in this interpreter, and publish what they wrote only when all have succeeded."""
+"""Run notebooks side by side, and publish what they wrote only when all have succeeded."""
 
 import logging
-import sys
+import shutil
 import tempfile
 import time
-from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
 import nbformat
-import papermill
 
-from . import ROOT, NotebookError, gallery, provenance, sources
-from .arguments import defaults, keeps_work
-from .files import write, write_all
-from .progress import progress
+from . import ROOT, gallery, provenance, schedule, sources
+from .files import require_writable, write_all
+from .job import Job
+from .progress import Progress
 from .settings import own_kernel
 
-CELL_TIMEOUT_S = 3600  # with the defaults; a user's own parameters, methods or model may take any time
+COPIES = ROOT / "build" / "notebooks"
+LOOK_EVERY_S = 0.1
+GRACE_S = 5.0  # for an interrupted cell to tidy up, before its kernel is killed
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
-def make_figures(notebooks: list[Path], parameters: dict[str, Any], out: Path) -> None:
+def make_figures(notebooks: list[Path], parameters: dict[str, Any], out: Path, *, jobs: int = 1) -> None:
     """Run the notebooks and keep what they save. `out` is not touched unless every notebook succeeds."""
-    nearest = next(folder for folder in (out, *out.parents) if folder.exists())
-    try:
-        tempfile.TemporaryFile(dir=nearest).close()  # fail now if it cannot be written, not minutes later
-    except OSError as error:
-        raise OSError(f"cannot write in {nearest} ({error.strerror})") from error
+    require_writable(out)
     run = provenance.this_run(parameters, notebooks)
     with tempfile.TemporaryDirectory() as staging, sources.watched(parameters) as loaded:
-        for _ in execute(notebooks, {**parameters, "out": staging}):
-            pass
+        execute(notebooks, {**parameters, "out": staging}, jobs=jobs)
         paths = [path for path in Path(staging).rglob("*") if path.is_file()]
         made = {path.relative_to(staging).as_posix(): path.read_bytes() for path in paths}
     places, copies = loaded.copies(out)
@@ -44,54 +40,82 @@ def make_figures(notebooks: list[Path], parameters: dict[str, Any], out: Path) -
     print(f"Wrote {len(made)} files to {out}")
 
 
-def refresh(notebooks: list[Path]) -> None:
-    """Renew the outputs in the notebooks themselves, with their default parameters."""
-    for path, executed in execute(notebooks, {}):
-        write(path, (nbformat.writes(tidy(executed)) + "\n").encode())
+def refresh(notebooks: list[Path], *, jobs: int = 1) -> None:
+    """Renew the outputs in the notebooks themselves, with their default parameters: in all of them, or in none."""
+    executed = execute(notebooks, {}, jobs=jobs)
+    write_all({path: (nbformat.writes(tidy(notebook)) + "\n").encode() for path, notebook in executed.items()})
 
 
-def execute(notebooks: list[Path], parameters: dict[str, Any]) -> Iterator[tuple[Path, Any]]:
-    """Each notebook gets the parameters that it declares. The executed copies stay in build/notebooks/."""
-    for name in ("papermill", "asyncio"):  # they would repeat what `_explain` says, or grumble at an interrupt
+def execute(notebooks: list[Path], parameters: dict[str, Any], *, jobs: int = 1) -> dict[Path, Any]:
+    """Run the notebooks, at most `jobs` at once, and return each as executed. Their copies stay in COPIES."""
+    for name in ("papermill", "asyncio"):  # they would repeat what a NotebookError says, or grumble at an interrupt
         logging.getLogger(name).setLevel(logging.CRITICAL)
-    (copies := ROOT / "build" / "notebooks").mkdir(parents=True, exist_ok=True)
+    require_writable(COPIES)
+    COPIES.mkdir(parents=True, exist_ok=True)
+    progress = Progress(len(notebooks))
+    executed: dict[Path, Any] = {}
     with own_kernel():
-        for number, path in enumerate(notebooks, 1):
-            label, started, copy = f"[{number}/{len(notebooks)}] {path.stem}", time.perf_counter(), copies / path.name
-            copy.unlink(missing_ok=True)
-            try:
-                with progress(label) as bar, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as elsewhere:
-                    executed = papermill.execute_notebook(
-                        _literal(path),
-                        _literal(copy),
-                        {name: parameters[name] for name in defaults(path) if name in parameters},
-                        kernel_name="python3",
-                        cwd=elsewhere if keeps_work(path) else path.parent,
-                        progress_bar=bar,
-                        stderr_file=sys.stdout,  # a cell's warnings and progress
-                        execution_timeout=None if parameters.keys() - {"out"} else CELL_TIMEOUT_S,
-                        request_save_on_cell_execute=False,
-                    )
-            except Exception as error:
-                raise NotebookError(_explain(path, copy, error)) from error
-            print(f"{label}: {time.perf_counter() - started:.0f} s", flush=True)
-            yield path, executed
+        try:
+            for group in schedule.groups(notebooks, parameters, jobs):
+                executed |= _run_group(group, parameters, jobs, progress)
+        finally:
+            progress.close()
+    return executed
 
 
-def _literal(path: Path) -> str:
-    """papermill takes a path for a template, in which {name} stands for a parameter."""
-    return str(path).replace("{", "{{").replace("}", "}}")
+def _run_group(group: list[Path], parameters: dict[str, Any], jobs: int, progress: Progress) -> dict[Path, Any]:
+    """Each saves into a folder of its own. Where two use one name, the later notebook wins, whichever ends first."""
+    with tempfile.TemporaryDirectory() as scratch:
+        apart = "out" in parameters and len(group) > 1
+        folders = {path: tempfile.mkdtemp(dir=scratch) for path in group} if apart else {}
+        queue = [
+            Job(path, parameters | ({"out": folders[path]} if apart else {}), COPIES / path.name, progress)
+            for path in schedule.longest_first(group)
+        ]
+        _side_by_side(queue, jobs, progress)
+        for folder in folders.values():
+            shutil.copytree(folder, parameters["out"], dirs_exist_ok=True)
+    return {job.path: job.executed for job in queue}
 
 
-def _explain(path: Path, copy: Path, error: Exception) -> str:
-    cause = f"{getattr(error, 'ename', type(error).__name__)}: {getattr(error, 'evalue', error)}"
-    cells = nbformat.read(copy, as_version=4).cells if copy.exists() else []
-    code = [c for c in cells if c.cell_type == "code" and "injected-parameters" not in c.metadata.get("tags", [])]
-    begun = [cell for cell in code if cell.metadata.get("papermill", {}).get("start_time")]
-    if not begun:
-        return f"{path.name} could not start: {cause}"
-    source = "\n".join(f"    {line}" for line in begun[-1].source.splitlines())
-    return f"{path.name} failed in code cell {len(begun)}:\n{source}\n{cause}\nThe traceback is in {copy}"
+def _side_by_side(queue: list[Job], jobs: int, progress: Progress) -> None:
+    """Start each in turn, as soon as there is room. The first failure, or an interruption, stops the others."""
+    waiting = list(queue)
+    running: dict[Future[None], Job] = {}
+    with ThreadPoolExecutor(jobs) as threads:  # the work is done in the kernels, and a thread only waits for one
+        try:
+            while waiting or running:
+                while waiting and len(running) < jobs and _may_start(waiting[0], list(running.values())):
+                    job = waiting.pop(0)
+                    progress.started(job.path.stem)
+                    running[threads.submit(job.run)] = job
+                for ended in wait(running, LOOK_EVERY_S, FIRST_COMPLETED).done:
+                    job = running.pop(ended)
+                    ended.result()
+                    progress.finished(job.path.stem, job.seconds)
+                if running:
+                    progress.status("; ".join(map(str, running.values())))
+        finally:
+            for job in queue:
+                job.interrupt()
+            _see_out(running)
+
+
+def _may_start(job: Job, running: list[Job]) -> bool:
+    """A notebook runs alone until its last timed cell has ended. A neighbour would slow some methods and not others."""
+    return not running or not any(one.timed_cells_left for one in (job, *running))
+
+
+def _see_out(running: dict[Future[None], Job]) -> None:
+    """Return once all their kernels have ended. Another Ctrl-C cuts their time to tidy up."""
+    deadline = time.monotonic() + GRACE_S
+    while not all(future.done() for future in running):
+        try:
+            if wait(running, LOOK_EVERY_S).not_done and time.monotonic() > deadline:
+                for job in running.values():
+                    job.kill()
+        except KeyboardInterrupt:
+            deadline = 0
 
 
 def tidy(notebook: Any) -> Any:

@@ -15,6 +15,17 @@ def write(path: Path, content: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
+def require_writable(folder: Path) -> None:
+    """Fail now, and not minutes later, if nothing can be written in `folder`, which need not exist yet."""
+    nearest = next(one for one in (folder, *folder.parents) if one.exists())
+    probe = nearest / f".probe.{os.getpid()}"
+    try:
+        probe.open("wb").close()  # on Windows, the tempfile of Python 3.11 and 3.12 would try for hours
+    except OSError as error:
+        raise OSError(f"cannot write in {nearest} ({error.strerror})") from error
+    probe.unlink()
+
+
 def write_all(files: dict[Path, bytes]) -> None:
     """Write all of these files or none: if one cannot be written, those before it are put back as they were."""
     earlier: dict[Path, bytes | None] = {}

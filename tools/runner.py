@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import cast
 
 from . import ROOT, NotebookError, arguments, checks, processes, settings
+from .files import require_writable
 from .website import SiteError
 
 PROGRAMS = {"speed": "benchmarks.speed", "benchmark": "benchmarks"}
@@ -48,7 +49,7 @@ def run(request: argparse.Namespace) -> int:
         case "refresh":
             from .execute import refresh
 
-            refresh(request.notebooks)
+            refresh(request.notebooks, jobs=jobs(request))
         case "site" | "serve":
             site(request)
         case "links":
@@ -61,6 +62,8 @@ def run(request: argparse.Namespace) -> int:
             return checks.run(request.stages)
         case "ledger" | "fit":  # the files that they are given are found from the caller's folder
             return module(REPLICATION[request.command], "--checkout", str(ROOT), *request.rest, folder=Path())
+        case "speed" if request.operands:
+            return module("benchmarks.jobs")
         case "speed" | "benchmark":
             return module(PROGRAMS[request.command], *request.rest)
     return 0
@@ -74,8 +77,18 @@ def figures(request: argparse.Namespace) -> int:
             return stop(reason or f"checking {argument} ended with status {tried.returncode}", status=2)
     from .execute import make_figures
 
-    make_figures(request.notebooks, request.parameters, request.out)
+    make_figures(request.notebooks, request.parameters, request.out, jobs=jobs(request))
     return 0
+
+
+def jobs(request: argparse.Namespace) -> int:
+    """How many notebooks may run at once."""
+    from .schedule import default_jobs
+
+    count = min(request.jobs or default_jobs(request.parameters), len(request.notebooks))
+    if len(request.notebooks) > 1:
+        print(f"Running {len(request.notebooks)} notebooks, {count} at a time.")
+    return count
 
 
 def dry_runs(request: argparse.Namespace) -> dict[str, str]:
@@ -98,6 +111,7 @@ def dry_runs(request: argparse.Namespace) -> dict[str, str]:
 def site(request: argparse.Namespace) -> None:
     from .website import lite, pages, pyodide, server, withheld
 
+    require_writable(request.out)
     serving = request.command == "serve"
     # Before a class, a site must not lose its Python because the variable was set in another terminal.
     distribution = pyodide.folder() or (lite.own_pyodide(request.out) if serving else None)
@@ -120,6 +134,7 @@ def site(request: argparse.Namespace) -> None:
 def mark(folder: Path, out: Path) -> int:
     from . import marking
 
+    require_writable(out.parent)
     try:
         return marking.mark(folder, out)
     except ValueError as error:

@@ -13,7 +13,7 @@ import pytest
 
 import paretolib as pl
 from companion import user_files
-from tools import FIGURES, ROOT, arguments, execute, provenance
+from tools import FIGURES, ROOT, NotebookError, arguments, execute, provenance
 from tools.files import write
 
 needs_git = pytest.mark.skipif(not shutil.which("git"), reason="needs git")
@@ -32,7 +32,7 @@ def make(tmp_path, monkeypatch):
             if meanwhile:
                 meanwhile()
             if "fails" in given:
-                raise execute.NotebookError
+                raise NotebookError
             return []
 
         monkeypatch.setattr(execute, "execute", save)
@@ -80,7 +80,7 @@ def test_a_file_that_was_there_before_any_record_is_put_down_to_no_run(make, tmp
 
 
 def test_a_failed_run_does_not_even_make_the_folder(make, tmp_path):
-    with pytest.raises(execute.NotebookError):
+    with pytest.raises(NotebookError):
         make("a.csv", fails=True)
     assert not (tmp_path / "out").exists()
 

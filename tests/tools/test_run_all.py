@@ -7,6 +7,7 @@ import sys
 
 import nbformat
 import pandas as pd
+import psutil
 import pytest
 
 from tools import provenance
@@ -36,12 +37,12 @@ def contents(folder):
     return {str(path.relative_to(folder)): path.read_bytes() for path in files}
 
 
-def add_notebook(checkout, *sources, parameters="out = None"):
-    """Notebook 99, with these cells after its parameters."""
+def add_notebook(checkout, *sources, parameters="out = None", name="99_added"):
+    """A notebook with these cells after its parameters."""
     first = nbformat.v4.new_code_cell(parameters, metadata={"tags": ["parameters"]})
     notebook = nbformat.v4.new_notebook(cells=[first, *map(nbformat.v4.new_code_cell, sources)])
     notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    nbformat.write(notebook, path := checkout / "notebooks" / "99_added.ipynb")
+    nbformat.write(notebook, path := checkout / "notebooks" / f"{name}.ipynb")
     return path
 
 
@@ -93,11 +94,11 @@ def test_the_paper_is_drawn_for_a_users_network_with_the_same_bytes_whatever_the
     before = contents(checkout / "notebooks"), contents(checkout / "figures")
     (checkout.parent / "my users.csv").write_text("user,tx_km,rx_km,class\n$A$,13,9,1\nB,6,17,2\nC,17,6,3\n")
     words = ["paper", "--set", "network=my users.csv", "--set", "seed=7"]
-    assert run(checkout, *words, "--out", "first run") == (0, "")
+    assert run(checkout, *words, "--jobs", "2", "--out", "first run") == (0, "")
     assert (contents(checkout / "notebooks"), contents(checkout / "figures")) == before
     for path in [*checkout.rglob("*.py"), *checkout.rglob("*.ipynb"), *checkout.rglob("*.csv")]:
         path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))  # as in a copy that has been through Windows
-    assert run(checkout, *words, "--only", "05", "06", "--out", "Wykłady", env=own_settings) == (0, "")
+    assert run(checkout, *words, "--only", "05", "06", "--jobs", "1", "--out", "Wykłady", env=own_settings) == (0, "")
     first, second = contents(checkout.parent / "first run"), contents(checkout.parent / "Wykłady")
     for number in range(1, 11):
         (png,) = (name for name in first if name.startswith(f"fig{number:02}") and name.endswith(".png"))
@@ -161,17 +162,28 @@ def test_a_method_that_raises_is_named_and_no_folder_is_made(checkout):
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupted_run_destroys_nothing(checkout, tmp_path, how):
-    before, pipe = contents(checkout / "figures"), tmp_path / "figure is saved"
-    os.mkfifo(pipe)
-    source = f"import time\nopen({str(pipe)!r}, 'w').close()\ntime.sleep(300)"
-    add_notebook(checkout, SAVE, source)
-    listener = subprocess.Popen(["cat", pipe])
-    process = start(checkout, "--only", "99")
-    listener.wait(timeout=120)
+def test_an_interrupted_run_destroys_nothing_and_leaves_no_kernel(checkout, tmp_path, how):
+    before, listeners = contents(checkout / "figures"), []
+    for name in ("00_start_here", "01_dominance_and_trust_regions"):
+        os.mkfifo(pipe := tmp_path / name)
+        source = f"""
+import os, pathlib, time
+try:
+    pathlib.Path({str(pipe)!r}).write_text(str(os.getpid()))
+    time.sleep(300)
+finally:
+    pathlib.Path({str(pipe) + " tidied up"!r}).touch()
+"""
+        add_notebook(checkout, SAVE, source, name=name)
+        listeners.append(subprocess.Popen(["cat", pipe], stdout=subprocess.PIPE))
+    process = start(checkout, "--only", "00", "01", "--jobs", "2")
+    kernels = [int(listener.communicate(timeout=120)[0]) for listener in listeners]
     process.send_signal(how)
-    _, errors = process.communicate(timeout=60)
-    assert (process.returncode, errors.splitlines()[-1]) == (130, "run_all.sh: interrupted")
+    process.wait(timeout=60)
+    assert not any(map(psutil.pid_exists, kernels))
+    _, errors = process.communicate()
+    assert (process.returncode, errors) == (130, "run_all.sh: interrupted\n")
+    assert len(list(tmp_path.glob("* tidied up"))) == 2
     assert contents(checkout / "figures") == before
 
 
