@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 
 Names = tuple[str, ...]
+# Any other mark but False and 0 chooses its variable, as in integer={"ribs": int}.
+MAY_MEAN_NO = re.compile(r"no?|false|off|0|nan?|none|float\d*|real|continuous|lin(ear)?")
 
 
 class Numbered(Names):
-    """No longer made. An earlier release gave Results names of this class, and their pickles must still open."""
+    """No longer made. Release c741e47 gave Results names of this class, and their pickles must still open."""
 
 
 def numbered(prefix: str, count: int) -> Names:
@@ -35,12 +37,13 @@ def labels(name: str, given: Any, prefix: str, count: int) -> Names:
 def positions(name: str, chosen: Any, variables: Names) -> tuple[int, ...]:
     """The variables that `chosen` lists by index or by name, or marks as in {"ribs": True, "width": False}."""
     if isinstance(chosen, Mapping) or (hasattr(chosen, "iloc") and text_keys(chosen) and set(chosen) <= {0, 1}):
-        if not all(np.isscalar(mark) and mark in (True, False) for mark in dict(chosen).values()):
+        marks = {key: mark for key, mark in chosen.items() if not (np.isscalar(mark) and mark == 0)}
+        if any(MAY_MEAN_NO.fullmatch(plain(str(getattr(mark, "__name__", mark)))) for mark in marks.values()):
             raise ValueError(f"{name} must give True or False for each variable that it names, got {chosen!r}")
-        chosen = [key for key, mark in chosen.items() if mark]
+        chosen = list(marks)
     elif isinstance(chosen, str) or not np.iterable(chosen):
         chosen = [] if chosen is None else [chosen]
-    found, count = [], len(variables)
+    chosen, found, count = list(chosen), [], len(variables)
     for item in chosen:
         place = place_of(item, variables) if isinstance(item, str) else item
         if isinstance(place, bool) or not isinstance(place, int | np.integer) or not -count <= place < count:
@@ -49,7 +52,7 @@ def positions(name: str, chosen: Any, variables: Names) -> tuple[int, ...]:
                 f"from {listed(variables)}; got {item!r}"
             )
         found.append(int(place) % count)
-    if len(set(found)) < len(found) == count and max(found) <= 1:  # as in [0, 1, 1]
+    if len(set(found)) < len(found) == count and set(chosen) <= {0, 1}:  # as in [0, 1, 1]
         raise ValueError(f"{name} must list variables by index or by name, not mark each with 0 or 1; got {chosen!r}")
     return tuple(sorted(set(found)))
 

@@ -98,9 +98,19 @@ def test_a_dict_or_a_series_may_mark_the_variables(option, holder, no, yes):
 @pytest.mark.parametrize(
     "integer", [{"x1": "False"}, {"x1": "no"}, {"x1": None}, {"x1": np.nan}, {"x1": pd.NA}, {"x1": float}, [0, 1, 1]]
 )
-def test_a_mark_that_is_neither_true_nor_false_is_refused(integer):
+def test_a_mark_that_may_mean_no_is_refused(integer):
     with pytest.raises(ValueError, match=r"^integer must"):
         pl.Problem(np.array, [0] * 3, [1] * 3, maximize=True, integer=integer)
+
+
+@pytest.mark.parametrize("mark", [int, bool, np.int64, "int", "yes", 8, (1, 8), range(8), np.arange(8)])
+def test_any_other_mark_chooses_its_variable(mark):
+    problem = pl.Problem(np.array, [1] * 3, [8] * 3, maximize=True, integer={"x2": mark, "x3": False}, log={"x1": 10})
+    assert (problem.integer, problem.log) == ((1,), (0,))
+
+
+def test_a_variable_may_be_named_twice():
+    assert pl.Problem(np.array, [0, 0], [1, 1], maximize=True, integer=["x1", "x1"]).integer == (0,)
 
 
 def test_a_direction_is_read_rightly_or_refused():

@@ -65,7 +65,7 @@ def test_a_failure_keeps_its_reason():
 
 
 def test_a_word_for_success_is_not_taken_for_a_failure_in_silence():
-    with pytest.warns(RuntimeWarning, match="'failure' marks every row that has values as failed"):
+    with pytest.warns(RuntimeWarning, match="'failure' marks 1 of the 1 row with values as failed"):
         read("d,D,cost,loss,failure\n1,2,3,4,ok\n5,6,,,burnt\n")
 
 
@@ -87,20 +87,57 @@ def test_several_columns_may_be_headed_constraint():
     assert rows.answer.constraints.tolist() == [[5, 6, 7]]
 
 
-@pytest.mark.parametrize(
-    "heading",
-    [
-        *("constraints", "constraint A", "stress constraint", "StressConstraint", "contraint 1", "constr_1"),
-        *("equalities", "inequality 1", "sum_equality", "SumEquality", "constraint,constraint 1"),
-    ],
-)
-def test_no_heading_that_looks_like_a_constraint_is_passed_over(heading):
+MISSPELT = [
+    *("Constraints", "constraint A", "constraint 1: temp", "contraint 1", "constr_1", "constraint,constraint 1"),
+    *("equalities", "inequality 1", "Equality 2 - mass"),
+]
+MAY_BE_ANYTHING = [
+    *("Gender equality", "Income inequality", "Inequality", "Inequality 2020", "Equality index", "Constraint notes"),
+    *("stress constraint", "StressConstraint", "sum_equality", "SumEquality", "Unconstrained mass, by constraint"),
+]
+
+
+@pytest.mark.parametrize("heading", MISSPELT)
+@pytest.mark.parametrize("cell", ["5", '"-0,5"', "True"])
+def test_numbers_under_a_misspelt_constraint_are_refused(heading, cell):
     with pytest.raises(ValueError, match="looks like a constraint or an equality"):
-        read(f"d,D,cost,loss,{heading}\n1,2,3,4,5\n")
+        read(f"d,D,cost,loss,{heading}\n1,2,3,4,{cell}{',0' * heading.count(',')}\n")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [*((heading, 5) for heading in MAY_BE_ANYTHING), ("Constraints", "budget"), ("constraint", "ok")],
+)
+def test_a_column_that_may_be_a_constraint_is_carried_along_with_a_warning(heading, cell):
+    table = pd.DataFrame({"a": [1, 2], "b": [2, 1], heading: cell})
+    with pytest.warns(RuntimeWarning, match="looks like a constraint or an equality, but is not read as one"):
+        front = pl.pareto_front(table, maximize={"a": True, "b": True})
+    pd.testing.assert_frame_equal(front.to_frame(), table)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("heading", [*MAY_BE_ANYTHING, "Equality"])
+def test_words_under_such_a_heading_are_carried_along_in_silence(heading):
+    assert read(f'd,D,cost,loss,"{heading}"\n1,2,3,4,see page 5\n').answer.widths == (0, 0)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("options", [{}, {"dtype": str}, {"dtype_backend": "numpy_nullable"}])
+@pytest.mark.parametrize("good", ["0", ""])
+@pytest.mark.parametrize("code", ["2", "137", "-9"])
+def test_a_code_marks_a_failure_even_beside_values(good, code, options):
+    rows = read(f"d,D,cost,loss,failure\n1,2,3,4,{good}\n5,6,7,8,{code}\n", **options)
+    assert rows.answer.usable.tolist() == [True, False]
+
+
+@pytest.mark.parametrize("heading", ["Failure (code)", "Failure (h)"])
+def test_a_code_under_a_heading_with_a_unit_marks_a_failure_with_a_warning(heading):
+    with pytest.warns(RuntimeWarning, match="marks 1 of the 2 rows with values as failed.*measurements"):
+        assert list(read(f"d,D,cost,loss,{heading}\n1,2,3,4,0\n5,6,7,8,3\n").failures) == [1]
 
 
 def test_other_headings_and_empty_columns_are_passed_over():
-    rows = read("d,D,cost,loss,SurfaceQuality,construction,CO2 eq,constraints\n1,2,3,4,5,6,7,\n")
+    rows = read("d,D,cost,loss,SurfaceQuality,construction,CO2 eq,constraints,constraint\n1,2,3,4,5,6,7,,\n")
     assert rows.answer.widths == (0, 0)
 
 
@@ -115,9 +152,9 @@ def test_other_headings_and_empty_columns_are_passed_over():
         ("d,D,cost,loss\n1,,,\n", "column 'D', row 0 is empty"),
         ("d,D,cost,loss,constraint 1\n1,2,3,4,\n", "column 'constraint 1', row 0 is empty"),
         ("d,D,cost,loss,constraint 1\n1,2,3,4,True\n1,2,,,\n", "True or False"),
-        ("d,D,cost,loss,constraint\n1,2,3,4,ok\n", "column 'constraint', row 0 holds 'ok'"),
+        ("d,D,cost,loss,constraint\n1,2,3,4,ok\n2,1,4,3,0\n", "column 'constraint', row 0 holds 'ok'"),
         ("d,D,cost,loss,failure\n1,2,3,4,0\n2,1,4,3,0.02\n", "column 'failure', row 1 holds 0.02.*rename"),
-        ("d,D,cost,loss,Failure (h)\n1,2,3,4,1\n", r"column 'Failure \(h\)', row 0 holds 1.*rename"),
+        ("d,D,cost,loss,Failure (h)\n1,2,3,4,1.5\n", r"column 'Failure \(h\)', row 0 holds 1.5.*rename"),
         ("d,D,cost,loss,constraint 2\n1,2,3,4,0\n", "needs one column 'constraint 1'"),
         ("d,D,cost,loss,loss\n1,2,3,4,5\n", "two columns 'loss'"),
         ("d,D,cost (USD),loss\n1,2,3,4\n", r"needs one column 'cost \(EUR\)'"),

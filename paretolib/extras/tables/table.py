@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
 LIKE_A_CONSTRAINT = re.compile(r"(?i:cons?traint|(?<![a-z])((in)?equalit|constr(ains?)?(?![a-z])))|Equalit|Inequalit")
+# Headings that can hardly mean anything else: "Constraints", "constraint A", "constraint 1: temp", "inequality 1".
+MISSPELT = re.compile(r"(cons?traints?|constr(ains?)?|(in)?equalit(ies|y(?=\d)))([a-z]?|\d\d?(\D.*)?)")
+NUMBER = r"[-+−]?[.,]?\d[-+.,\deE %]*"
 NO_FAILURE = r"(false|no|0([.,]0*)?)?"  # as text, which is how these come back from a file that also holds reasons
 
 
@@ -96,10 +99,15 @@ class TableReader:
         self.measured = goals + constraints + equalities
         for column, heading in others.items():
             if column not in self.measured and LIKE_A_CONSTRAINT.search(heading) and (self._text(column) != "").any():
-                raise ValueError(
-                    f"{name}: column {heading!r} looks like a constraint or an equality. Head those 'constraint 1', "
-                    "'constraint 2', ..., or 'equality 1', ...; if it is neither, rename it or drop it"
+                message = (
+                    f"{name}: column {heading!r} looks like a constraint or an equality, but is not read as one. Those "
+                    "hold numbers, under 'constraint 1', 'constraint 2', 'equality 1' and so on"
                 )
+                signs = (MISSPELT.fullmatch(_word(heading)), self._has_numbers(column))
+                if all(signs):
+                    raise ValueError(f"{message}; rename it or drop it")
+                if any(signs):
+                    warnings.warn(f"{message}; if it is neither, all is well", RuntimeWarning, stacklevel=1)
         for column in constraints + equalities:
             cells = table.iloc[:, column]
             if cells.dtype.kind not in "fiu" and any(isinstance(cell, bool | np.bool_) for cell in cells):
@@ -132,29 +140,35 @@ class TableReader:
     def _text(self, column: int) -> "Series":
         return self.table.iloc[:, column].astype("string").fillna("").str.strip()
 
+    def _has_numbers(self, column: int) -> bool:
+        return bool(self._text(column).str.fullmatch(f"{NUMBER}|true|false", case=False).any())
+
     def _reasons(self, headings: dict[int, str], objectives: list[int]) -> NDArray[np.object_]:
-        """Why each row failed. A number beside a row's objectives may be a measurement, such as a time to failure."""
+        """Why each row failed. Beside a row's objectives a whole number is a code, and any other is a measurement."""
         reasons = np.full(len(self.table), "", dtype=object)
         for column, heading in headings.items():
             if _word(heading) != "failure" or "%" in heading:  # a rate of failure is carried along
                 continue
             notes, has_values = self._text(column), self.table.iloc[:, objectives].notna().all(axis=1).to_numpy()
             failed = ~notes.str.fullmatch(NO_FAILURE, case=False).to_numpy(dtype=bool)
-            is_flag = notes.isin(["1", "1.0"]) & (plain(heading) == "failure")
-            is_number = (notes.str.fullmatch(r"[-+.,]?\d[-+.,\deE %]*") & ~is_flag).to_numpy(dtype=bool)
-            remedy = "write in words why a point failed, or rename the column if it holds measurements"
-            self.refuse([column], (failed & has_values & is_number)[:, None], remedy)
-            if has_values.any() and failed[has_values].all():
-                message = f"{self.name}: column {heading!r} marks every row that has values as failed"
-                warnings.warn(f"{message}; leave it empty where a point worked", RuntimeWarning, stacklevel=1)
+            is_number = failed & has_values & notes.str.fullmatch(NUMBER).to_numpy(dtype=bool)
+            is_whole = notes.str.fullmatch(r"[-+−]?\d+([.,]0*)?").to_numpy(dtype=bool)
+            remedy = "leave it empty or 0 where a point worked, and rename the column if it holds measurements"
+            self.refuse([column], (is_number & ~is_whole)[:, None], remedy)
+            has_unit = plain(heading) != "failure"  # as the hours until a failure have
+            if (has_values.any() and failed[has_values].all()) or (has_unit and is_number.any()):
+                marked = f"{failed[has_values].sum():,} of the {counted(has_values.sum(), 'row')} with values"
+                message = f"{self.name}: column {heading!r} marks {marked} as failed; {remedy}"
+                warnings.warn(message, RuntimeWarning, stacklevel=1)
             reasons[failed] = notes[failed]
         return reasons
 
     def _numbered(self, kind: str, headings: dict[int, str]) -> list[int]:
-        """The columns "constraint 1", "constraint 2" and so on; failing those, each that is headed "constraint"."""
+        """The columns "constraint 1", "constraint 2" and so on; failing those, each "constraint" that has numbers."""
         words = {column: _word(heading) for column, heading in headings.items()}
         count = sum(bool(re.fullmatch(rf"{kind}\d+", word)) for word in words.values())
-        return self._find(numbered(f"{kind} ", count)) or [column for column, word in words.items() if word == kind]
+        bare = [column for column, word in words.items() if word == kind and self._has_numbers(column)]
+        return self._find(numbered(f"{kind} ", count)) or bare
 
     def _find(self, names: Names) -> list[int]:
         headings = tuple(tidy(str(key)) for key in self.table.columns)
