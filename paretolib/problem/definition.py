@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from .._checks import Array, Sense, finite, number, senses
 from .._labels import Names, by_name, labels, positions, text_keys
+from . import pymoo
 from .answers import FLOAT, REAL, Answer, agreed, failed, read_constraints, read_objectives, stack
 from .simulation import PARTS, Part, Simulated
 
@@ -145,8 +146,6 @@ class Problem:
         >>> pl.Problem.from_pymoo(get_problem("bnh"))
         Problem: minimise f1 and minimise f2; n = 2, with constraints
         """
-        from . import pymoo
-
         return cls(**(pymoo.arguments(problem) | options))
 
     def evaluate(self, x: ArrayLike) -> tuple[Array, Array]:

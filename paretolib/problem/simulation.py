@@ -31,6 +31,11 @@ class Part:
         x = np.asarray(x, dtype=float)
         return self.pick(self.once(x, {}), x.shape[:-1])
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if old := state.pop("simulation", None):
+            state |= {"simulate": old.function, "ours": old.ours, "loops": old.loops}
+        vars(self).update(state)
+
     def once(self, x: Array, done: Simulated) -> Any:
         """What `simulate` returns at x. `done` holds the simulations that have already been run there."""
         if (key := id(self.simulate)) not in done:
@@ -52,6 +57,10 @@ class Part:
                 f"with [] for no constraints; got {value!r:.80}"
             )
         return value[self.index]
+
+
+class Simulation:
+    """No longer made. In a problem that release 779de79 or c741e47 pickled, each `Part` holds its function in one."""
 
 
 def _is_number(value: Any) -> bool:

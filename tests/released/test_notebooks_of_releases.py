@@ -1,17 +1,16 @@
 """A student's copy of a released notebook still runs in today's notebooks/."""
 
 import shutil
-import subprocess
 
 import pytest
 import shell
+from history import RELEASES, unpack
 
 from tools import NOTEBOOKS, ROOT
 
 pytestmark = pytest.mark.system
 
-RELEASES = ["e5c75b6", "779de79", "c741e47"]
-NUMBERS = ["00", "01", "02", "03", "04", "05", "06", "09", "10", "11"]
+NUMBERS = ["00", "01", "02", "03", "04", "05", "06", "09", "10", "11", "12"]
 
 
 @pytest.fixture(scope="module")
@@ -19,10 +18,7 @@ def released(tmp_path_factory):
     """The notebooks of each release, from the checkout's history, in a folder named after it."""
     folder = tmp_path_factory.mktemp("releases")
     for release in RELEASES:
-        command = ["git", "archive", "--output", folder / "tree.zip", f"{release}:notebooks"]
-        if not shutil.which("git") or subprocess.run(command, cwd=ROOT, capture_output=True).returncode:
-            pytest.skip(f"needs git, and a checkout whose history reaches {release}")
-        shutil.unpack_archive(folder / "tree.zip", folder / release)
+        unpack(release, "notebooks", folder / release)
     return folder
 
 
@@ -38,7 +34,9 @@ def today(tmp_path_factory):
 def test_each_released_version_of_a_notebook_still_runs(released, today, tmp_path, number):
     versions = {}  # code that two releases share runs once
     for release in RELEASES:
-        (notebook,) = (released / release).glob(f"{number}_*.ipynb")
-        versions[tuple(shell.code(notebook, size=8, users=[4, 8], out=str(tmp_path)))] = release
+        for notebook in (released / release / "notebooks").glob(f"{number}_*.ipynb"):  # the first has no template
+            cells = shell.code(notebook, size=8, users=[4, 8], out=str(tmp_path))
+            versions[tuple(cells)] = release
+    assert RELEASES[-1] in versions.values()
     runs = {release: shell.run(cells, today) for cells, release in versions.items()}
     assert {release: done.stderr for release, done in runs.items() if done.returncode} == {}

@@ -1,24 +1,23 @@
 """What was written or stored with a release still works."""
 
-import os
+import json
 import pickle
-import shutil
-import subprocess
-import sys
 from pathlib import Path
 
+import history
 import numpy as np
 import pytest
+from history import RELEASES
 
 import paretolib as pl
 from tools import ROOT
 
-RELEASES = ["e5c75b6", "779de79", "c741e47"]
 HERE = Path(__file__).parent
 
 # Prints a line for each run. Its argument is the release's place in RELEASES, as each can do more than the one before.
 FRONTS = """
-import hashlib, sys, numpy as np, paretolib as pl
+import hashlib, sys, warnings, numpy as np, paretolib as pl
+warnings.simplefilter("ignore")
 
 def bowls(x):
     return (x @ x, (x - 1) @ (x - 1)) if x[1] < 1.5 else np.nan
@@ -49,21 +48,8 @@ if release >= 2:  # going on from a journal: with the same call, and then with a
 """
 
 
-@pytest.fixture(scope="module", params=RELEASES)
-def release(request, tmp_path_factory):
-    """A folder, named after a release, that holds its library from the checkout's history."""
-    archive = tmp_path_factory.mktemp("release") / "tree.zip"
-    command = ["git", "archive", "--output", archive, request.param, "paretolib"]
-    if not shutil.which("git") or subprocess.run(command, cwd=ROOT, capture_output=True).returncode:
-        pytest.skip(f"needs git, and a checkout whose history reaches {request.param}")
-    shutil.unpack_archive(archive, archive.with_name(request.param))
-    return archive.with_name(request.param)
-
-
 def fronts(tree, release, folder):
-    command = [sys.executable, "-W", "ignore", "-c", FRONTS, str(RELEASES.index(release))]
-    env = os.environ | {"PYTHONPATH": str(tree)}
-    return subprocess.check_output(command, cwd=folder, env=env, text=True).splitlines()
+    return history.run(tree, folder, FRONTS, RELEASES.index(release)).splitlines()
 
 
 @pytest.fixture(scope="module")
@@ -99,7 +85,9 @@ def test_a_stored_network_opens_whole():
 @pytest.mark.parametrize("release", RELEASES[1:], indirect=True)
 def test_a_released_journal_and_pickles_open_and_the_run_goes_on(release, tmp_path):
     script = """
-import pickle, sys, paretolib as pl
+import pickle, sys, warnings, paretolib as pl
+warnings.simplefilter("ignore")
+warnings.filterwarnings("error", "the functions")
 def simulate(x):
     print("call")
     return None if x[1] > 20 else ((x[0] + x[1], 1 / x[1] - x[0]), [x[0] - 2.5])
@@ -110,12 +98,11 @@ pickle.dump([result, pl.ocdma.crowded_network(4)], open(f"{sys.argv[1]}.pickle",
 """
 
     def calls(tree, budget):
-        command = [sys.executable, "-W", "ignore", "-W", "error:the functions", "-c", script, str(budget)]
-        env = os.environ | {"PYTHONPATH": str(tree)}
-        return subprocess.check_output(command, cwd=tmp_path, env=env).count(b"call")
+        return history.run(tree, tmp_path, script, budget).count("call")
 
     assert calls(release, 300) == 300
-    assert (tmp_path / "run.csv.notes.json").exists() == (release.name != "779de79")
+    versions = [json.loads(notes.read_text()).get("version", 1) for notes in tmp_path.glob("*.notes.json")]
+    assert versions == {"779de79": [], "c741e47": [1], "0676a57": [2]}[release.name]
     assert calls(ROOT, 350) == 50  # and the notes raise no false alarm, which would be an error here
     result, network = pickle.loads((tmp_path / "300.pickle").read_bytes())
     assert result.to_frame().iloc[result.knee().index, :2].tolist() == result.knee().objectives.tolist()
@@ -125,5 +112,13 @@ pickle.dump([result, pl.ocdma.crowded_network(4)], open(f"{sys.argv[1]}.pickle",
 @pytest.mark.system
 def test_the_papers_solvers_give_the_released_fronts_bit_for_bit(release, todays_fronts, tmp_path):
     then = fronts(release, release.name, tmp_path)
-    assert len(then) == dict(zip(RELEASES, (24, 48, 60), strict=True))[release.name]
+    assert len(then) == dict(zip(RELEASES, (24, 48, 60, 60), strict=True))[release.name]
     assert todays_fronts[: len(then)] == then
+
+
+@pytest.mark.parametrize(("ci", "outcome"), [("", pytest.skip.Exception), ("true", pytest.fail.Exception)])
+def test_a_release_that_is_not_in_the_history_is_skipped_for_a_user_and_fails_in_ci(tmp_path, monkeypatch, ci, outcome):
+    monkeypatch.setenv("CI", ci)
+    with pytest.raises((pytest.skip.Exception, pytest.fail.Exception), match="history reaches") as caught:
+        history.unpack("no-such-release", "paretolib", tmp_path)
+    assert caught.type is outcome

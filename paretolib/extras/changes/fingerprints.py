@@ -172,4 +172,6 @@ def _is_plain_object(kind: type) -> bool:
 
 
 def _version(module: str | None) -> str:
-    return str(getattr(sys.modules.get(str(module).partition(".")[0]), "__version__", sys.version))
+    """That of its package, or else Python's. Ours is left out, or each release would disown the journals before it."""
+    package = str(module).partition(".")[0]
+    return sys.version if package == "paretolib" else str(getattr(sys.modules.get(package), "__version__", sys.version))

@@ -1,16 +1,13 @@
-"""Notes of version 1, as release c741e47 writes them, are checked as that release checked them."""
+"""A journal's notes, of version 1 from c741e47 and of version 2 from 0676a57, are checked as those checked them."""
 
 import json
-import os
-import shutil
-import subprocess
-import sys
 
 import pytest
+from history import RELEASES, run
 
 from tools import ROOT
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.parametrize("release", RELEASES[2:], indirect=True)]
 
 CELLS = {
     "the code": "def price(): return {}",
@@ -39,9 +36,13 @@ price = lambda market=Market(2): market.price""",
     "a module in a cached function": "import prices\n@functools.cache\ndef price(): return prices.price()",
     "an import inside": "def price():\n    import prices\n    return prices.STEEL",
     "a network": "problem = pl.ocdma.paper_network(4, leak_db=-30 - {}).problem()",
+    "a problem": "inner = pl.ocdma.paper_network(2, leak_db=-30 - {}).problem()\ndef price(): return len(inner.lower)",
+    # These hash the library's own classes and functions, whose version must not count.
+    "a long list of networks": "all = [pl.ocdma.paper_network(2, leak_db=-30 - {})] * 40\ndef price(): return len(all)",
+    "the library in a cached function": "@functools.cache\ndef price(): return pl.hypervolume([[1, {}]], (0, 0))",
     "a simulation": "problem = pl.Problem.from_simulation(lambda x: ((x[0], {}), []), [0], [1], maximize=True)",
 }
-# That release took these for changed in every new process, so its notes say nothing about them.
+# Release c741e47 took these for changed in every new process, so its notes say nothing about them.
 RANDOM = {"a distribution": "from scipy import stats\nnoise = stats.norm({})\ndef price(): return noise.mean()"}
 
 SCRIPT = f"""
@@ -73,28 +74,14 @@ pl.emrp(pl.Problem(f, [0], [1], maximize=True), seed=1, start=start, max_evaluat
 """
 
 
-@pytest.fixture(scope="module")
-def release(tmp_path_factory):
-    archive = tmp_path_factory.mktemp("release") / "tree.zip"
-    command = ["git", "archive", "--output", archive, "c741e47", "paretolib"]
-    if not shutil.which("git") or subprocess.run(command, cwd=ROOT, capture_output=True).returncode:
-        pytest.skip("needs git, and a checkout whose history reaches c741e47")
-    shutil.unpack_archive(archive, archive.parent)
-    return archive.parent
-
-
-def run(tree, folder, script, *arguments):
-    command, env = [sys.executable, "-c", script, *map(str, arguments)], os.environ | {"PYTHONPATH": str(tree)}
-    return subprocess.check_output(command, cwd=folder, env=env, text=True)
-
-
 def test_every_change_is_named_and_nothing_else(release, tmp_path):
     def changed(tree, price, budget):
         return json.loads(run(tree, tmp_path, SCRIPT, price, budget))
 
     assert changed(release, price=1, budget=20) == []
-    assert "version" not in json.loads((tmp_path / "a global.csv.notes.json").read_text())
-    assert changed(ROOT, price=10, budget=20) == list(CELLS)
+    version = json.loads((tmp_path / "a global.csv.notes.json").read_text()).get("version", 1)
+    assert version == {"c741e47": 1, "0676a57": 2}[release.name]
+    assert changed(ROOT, price=10, budget=20) == list(CELLS if version == 1 else CELLS | RANDOM)
     assert changed(ROOT, price=1, budget=30) == []  # which rewrites the notes
     assert changed(ROOT, price=10, budget=30) == list(CELLS | RANDOM)
 
