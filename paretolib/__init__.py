@@ -22,6 +22,7 @@ from .solvers.evolution import emrp, eorp
 if TYPE_CHECKING:
     from .extras.adaptive.solver import adaptive_emrp
     from .extras.adaptive.suggest import suggest
+    from .extras.journal.table import read_journal
     from .extras.studies.grid import study
     from .extras.tables.selection import pareto_front
     from .indicators import hypervolume, hypervolume_share
@@ -34,6 +35,7 @@ on_first_use(
     hypervolume_share=".indicators",
     indicators=".indicators",
     pareto_front=".extras.tables.selection",
+    read_journal=".extras.journal.table",
     studies=".studies",
     study=".extras.studies.grid",
     suggest=".extras.adaptive.suggest",
@@ -53,6 +55,7 @@ __all__ = [
     "hypervolume_share",
     "ocdma",
     "pareto_front",
+    "read_journal",
     "study",
     "suggest",
     "ws_hc",

@@ -36,15 +36,17 @@ def own_files() -> dict[str, str]:
 def edited_since_import() -> set[str]:
     """The loaded modules of the user's whose files have changed since this process read them.
 
-    Python keeps no time of import. So the first call notes when each module was compiled, or else the present time.
+    Python does not keep what it read. So the first call notes each file's digest, unless the file is newer than its
+    compiled copy, which the import will have renewed if it could.
     """
     edited = set()
     for name, file in own_files().items():
         with suppress(OSError, TypeError):  # a module that has no file, or was not imported
             spec: Any = sys.modules[name].__spec__
-            compiled = not sys.dont_write_bytecode and spec and spec.cached and os.path.exists(spec.cached)
-            read = vars(spec).setdefault("read_at", os.path.getmtime(spec.cached) if compiled else time.time())
-            if read < os.path.getmtime(file) <= time.time():
+            copy = not sys.dont_write_bytecode and spec and spec.cached
+            is_renewed = copy and os.path.exists(copy) and os.access(os.path.dirname(copy), os.W_OK)
+            is_newer = is_renewed and os.path.getmtime(copy) < os.path.getmtime(file) <= time.time()
+            if (now := digest(file)) and vars(spec).setdefault("read_as", None if is_newer else now) != now:
                 edited.add(name)
     return edited
 

@@ -44,12 +44,15 @@ class Notes:
         except (ValueError, KeyError, TypeError):
             raise ValueError(f"{self.path} is damaged; delete it, and the journal goes on without it") from None
 
-    def warning(self) -> str:
+    def warning(self) -> RuntimeWarning:
+        """It carries all the names as `changed`, by which notebooks 09 and 12 pass over a harmless change."""
         names = ", ".join(self.changed[:3]) + ", ..." * (len(self.changed) > 3)
-        return (
+        warning = RuntimeWarning(
             f"the functions have changed since journal {self.journal} was written (in {names}), so its values may no "
             f"longer be theirs. Begin a new journal; or, if the change leaves the values alone, delete {self.path.name}"
         )
+        vars(warning)["changed"] = self.changed
+        return warning
 
     def before_row(self, failed: list[list[float]]) -> None:
         """Save at the 1st, 4th, 16th row and so on, since a killed run never reaches its end."""

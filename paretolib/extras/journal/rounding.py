@@ -1,8 +1,10 @@
 """Recognise a point in a row that a spreadsheet has saved with fewer digits."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._checks import Array
+from ...solvers.box import Box
 
 SPREADSHEET_DIGITS = 15  # the most that one keeps; we write up to 17
 TRUSTED_DIGITS = range(6, 15)  # how many it may have left intact: a cell of ordinary width shows at least 6
@@ -17,6 +19,13 @@ def rounding_errors(x: Array, ranges: Array) -> Array:
         if all(float(f"{value:.{SPREADSHEET_DIGITS}g}") == value for value in point):
             errors[row] = [_last_place(value) for value in point]
     return np.minimum(errors, WIDEST * ranges)
+
+
+def in_box(x: Array, box: Box) -> tuple[Array, Array, NDArray[np.bool_]]:
+    """The points clipped to the box, their rounding errors, and which of them fit the box but for those errors."""
+    clipped = x.clip(box.lower, box.upper)
+    errors = rounding_errors(x, np.where(box.integer, 0.0, box.upper - box.lower))
+    return clipped, errors, box.holds(clipped) & (np.abs(clipped - x) <= errors).all(axis=1)
 
 
 def _last_place(value: float) -> float:

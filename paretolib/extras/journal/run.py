@@ -21,8 +21,9 @@ from ...solvers.diagnostics import SOLVERS_CALLER, add_note
 from ...solvers.memory import Memory, keys
 from ...solvers.points import Points
 from ...solvers.run import Run
+from ..changes.modules import edited_since_import
 from .file import Journal
-from .rounding import RoundedRows, rounding_errors
+from .rounding import RoundedRows, in_box
 
 
 class JournalledRun(Run):
@@ -44,13 +45,16 @@ class JournalledRun(Run):
         path, function = self.options["journal"], self.problem.objectives
         if not isinstance(path, str | os.PathLike):
             raise ValueError(f"journal must be the path of a CSV file, got {path!r}")
+        if edited := edited_since_import():  # the notes would credit the new file with the old one's values
+            message = f"module {min(edited)} was edited after it was imported, and Python still runs the old one"
+            warnings.warn(f"{message}. Restart the kernel", RuntimeWarning, stacklevel=SOLVERS_CALLER + 1)
         # A row should not wait for the rest of its batch, if the function works through the points one by one anyway.
         self.evaluator.one_at_a_time |= isinstance(function, Part) and function.loops
         self.answers, self.record.front.forgetful = self._answers_written, False
         try:
             with Journal(path, self.problem) as self._journal, super().working():
                 if self._journal.notes.changed:
-                    warnings.warn(self._journal.notes.warning(), RuntimeWarning, stacklevel=SOLVERS_CALLER + 1)
+                    warnings.warn(self._journal.notes.warning(), stacklevel=SOLVERS_CALLER + 1)
                 self._take_in_rows()
                 self._retry_deleted()
                 yield
@@ -58,6 +62,8 @@ class JournalledRun(Run):
             if self.spent:
                 add_note(error, f"Every evaluation is in {os.fspath(path)}; the same call goes on from there.")
             raise
+        finally:
+            edited_since_import()  # to note the modules that the functions imported as they ran
 
     def _answers_written(self, x: Array) -> Iterator[tuple[int, Answer]]:
         for row, answer in self.evaluator.answers(x):
@@ -70,9 +76,7 @@ class JournalledRun(Run):
         if self.options["seed"] is None and found.seeds and found.seeds[-1] is not None:
             self.seed = found.seeds[-1]
             self.rng.bit_generator.state = np.random.SFC64(self.seed).state
-        x = found.x.clip(box.lower, box.upper)  # rounding may have pushed a point over a bound
-        errors = rounding_errors(found.x, np.where(box.integer, 0.0, box.upper - box.lower))
-        inside = box.holds(x) & (np.abs(x - found.x) <= errors).all(axis=1)
+        x, errors, inside = in_box(found.x, box)
         self._keys, self._rounded = keys(x[inside]), RoundedRows(x[inside], errors[inside])
         self._to_replay, self._repeats = len(x), Counter(self._keys)  # a point may have several rows
         self._first_rows = {key: row for row, key in reversed(list(enumerate(self._keys)))}

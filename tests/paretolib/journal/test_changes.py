@@ -166,6 +166,29 @@ def test_an_edited_module_is_said(path, monkeypatch, cell):
         run(scope, path)
 
 
+@pytest.mark.parametrize("compiles", [True, False])
+@pytest.mark.parametrize(
+    "cell", ["from fees import FEE\nprice = lambda: FEE", "def price():\n    import fees\n    return fees.FEE"]
+)
+def test_a_module_that_python_holds_from_before_an_edit_is_said_in_any_journal(path, monkeypatch, cell, compiles):
+    monkeypatch.syspath_prepend(path.parent)
+    monkeypatch.setattr(sys, "dont_write_bytecode", not compiles)
+    (module := path.with_name("fees.py")).write_text("FEE = 1")
+    importlib.invalidate_caches()
+    try:
+        scope = notebook(COUNTED, cell)
+        run(scope, path)
+        module.write_text("FEE = 100")
+        with warnings.catch_warnings(action="error"):
+            with pytest.raises(RuntimeWarning, match=r"module fees was edited after it was imported.*Restart"):
+                run(scope, path.with_name("new.csv"))
+            assert not path.with_name("new.csv").exists()
+            module.write_text("FEE = 1")  # the edit is undone
+            run(scope, path)
+    finally:
+        del sys.modules["fees"]
+
+
 @pytest.mark.slow
 def test_a_killed_script_goes_on_without_a_warning_unless_it_was_edited(path):
     script = f"""
