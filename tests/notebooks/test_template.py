@@ -1,6 +1,8 @@
 """Lesson 09 and the template, as they are used: in a folder that stays, more than once, on a user's own problem."""
 
+import importlib
 import re
+import sys
 import warnings
 from pathlib import Path
 
@@ -104,7 +106,9 @@ def test_the_template_solves_a_problem_of_another_shape_and_goes_on_from_its_fol
     assert first["shares"][0] < 0.9
     assert np.diff(first["shares"]).min() > -1e-12
     assert first["shares"][-1] == pytest.approx(1)
-    np.testing.assert_allclose(pd.read_csv(folder / "mine-front-1.csv"), first["result"].to_frame())
+    saved = pd.read_csv(folder / "mine-front-1.csv")
+    assert np.flatnonzero(saved.pop("chosen")).tolist() == [first["result"].knee().index]
+    np.testing.assert_allclose(saved, first["result"].to_frame())
 
     before = contents(folder)
     run_all(TEMPLATE, problem=mine(*SHAPES[shape]))
@@ -132,6 +136,51 @@ def test_a_larger_budget_pays_the_difference_and_an_edited_function_stops_the_te
 
 
 @pytest.mark.slow
+def test_an_edited_module_stops_the_template_under_any_name_until_the_kernel_restarts(folder, monkeypatch):
+    monkeypatch.syspath_prepend(folder.parent)
+    problem = "import metal" + mine("(metal.PRICE * x[0], -x[0]), []", "[1], [2], maximize=True")
+    Path("metal.py").write_text("PRICE = 1")
+    importlib.invalidate_caches()
+    try:
+        run_all(TEMPLATE, problem=problem)
+        before = contents(folder)
+        Path("metal.py").write_text("PRICE = 100")
+        for name in ("mine", "new", "new"):
+            with pytest.raises(RuntimeWarning, match=r"module metal was edited.*Restart the kernel"):
+                run_all(TEMPLATE, problem=problem.replace("mine", name))
+        assert (calls(), contents(folder)) == (12, before)
+        del sys.modules["metal"]
+        assert run_all(TEMPLATE, problem=problem.replace("mine", "new"))["result"].objectives[:, 0].min() >= 100
+    finally:
+        sys.modules.pop("metal", None)
+
+
+@pytest.mark.slow
+def test_the_template_goes_on_after_a_change_that_is_called_harmless_and_stops_at_any_other(folder):
+    problem = "import tempfile\na, b, c, d = (tempfile.mkdtemp(dir='.') for _ in range(4))\nprice = 1"
+    problem += mine("(x[0] + 0 * len(a + b + c + d), -price * x[0]), []", "[0], [2], maximize=True")
+    run_all(TEMPLATE, problem=problem)
+    with pytest.raises(RuntimeWarning, match="take a new name") as stop:
+        run_all(TEMPLATE, problem=problem)
+    problem += re.search(r"harmless = \[.*\]", str(stop.value))[0]
+    for budget in (13, 14):
+        run_all(TEMPLATE, problem=problem, edit=('"mine", 12', f'"mine", {budget}'))
+        assert calls() == budget
+    with pytest.raises(RuntimeWarning, match=r"objectives\.price"):
+        run_all(TEMPLATE, problem=problem, edit=("price = 1", "price = 2"))
+
+
+@pytest.mark.slow
+def test_the_templates_curve_is_that_of_the_rows_which_the_solver_counts(folder):
+    problem = mine("(x[0], 81 - x[0] ** 2), []", "[0], [9], maximize=True")
+    shares = run_all(TEMPLATE, problem=problem)["shares"]
+    pd.read_csv(journal := folder / "mine-journal.csv").to_csv(journal, sep=";", decimal=",")  # and with row numbers
+    assert run_all(TEMPLATE, problem=problem)["shares"] == pytest.approx(shares)
+    whole = problem.replace("maximize", "integer=[0], maximize").replace('"mine", 12', '"mine", 14')
+    assert max(run_all(TEMPLATE, problem=whole)["shares"]) == pytest.approx(1)
+
+
+@pytest.mark.slow
 def test_the_template_says_when_there_is_one_best_design_or_none(folder, capsys):
     run_all(TEMPLATE, problem=mine("(x[0], x[0]), []", "[0], [2], maximize=True"))
     assert "no curve to draw" in capsys.readouterr().out
@@ -154,11 +203,21 @@ def test_the_lesson_keeps_a_users_files_and_simulates_nothing_twice(folder, tmp_
     assert spent == rows + 1  # the call that crashed the first run has no row
     saved = contents(tmp_path / "first")
     assert len(set(saved.values())) == len(saved) == 6
+    marks = pd.read_csv(tmp_path / "first/data/own_designs.csv")["chosen"]
+    assert all(name in marks[choice.index] for name, choice in first["choices"].items())
+    assert marks.count() <= 2
+    pdfs = [path.read_bytes() for path in (tmp_path / "first").glob("*.pdf")]
+    assert [(b"/FontFile2" in pdf, b"/Type3" in pdf) for pdf in pdfs] == [(True, False)] * 4
+
+    for journal in (folder / "lesson-09" / name for name in ("hand.csv", "search.csv")):  # a spreadsheet saves them
+        pd.read_csv(journal, dtype=str).to_csv(journal, sep=";")
+    before = contents(folder)
 
     second = run_all(LESSON, edit=counted, network_file=NOTEBOOKS.parent / "examples/users.csv")
     assert (calls(), contents(folder)) == (spent, before)
     assert len(second["network"]) == 12
     pd.testing.assert_frame_equal(second["again"], first["again"])
+    pd.testing.assert_frame_equal(second["growth"], first["growth"])
 
     with pytest.raises(RuntimeWarning, match="the functions have changed"):
         run_all(LESSON, edit=(counted[0], f"{counted[1]}\n    frequency *= 2"))
