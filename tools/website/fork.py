@@ -6,6 +6,7 @@ came from. So it gets copies, in colab/, whose first cell knows the fork's addre
 
 import posixpath
 import re
+import shutil
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,16 +15,17 @@ from urllib.parse import quote
 
 import nbformat
 
-from .. import ROOT
+from .. import ROOT, git
 from ..arguments import all_notebooks
 from ..files import write_all
 from . import SiteError
 
 FOLDER = "colab"
 # As git spells them: https://github.com/USER/NAME.git, git@github.com:USER/NAME.git or ssh://git@github.com/USER/NAME
-GITHUB = re.compile(
-    r"(?:\w+://)?(?:[^/]*@)?(?:www\.|ssh\.)?github\.com(?::\d+/|[:/])([\w-]+/[\w.-]+?)(?:\.git)?/?", re.I
+ADDRESS = re.compile(
+    r"(?:(?P<scheme>[\w+]+)://)?(?:[^/]*@)?(?P<host>\w[\w.-]*)(?::\d+/|:/?|/)(?P<name>[\w-]+/[\w.-]+?)(?:\.git)?/?"
 )
+GITHUB = re.compile(r"(www\.|ssh\.)?github\.com([-_][\w-]+)?", re.I)  # github.com-work is the usual form of an alias
 LOCAL_LINK = re.compile(r"(!?)\[([^][]*)]\((?![a-z]+:|#)([^)\s]+)\)")
 SET_UP = """\
 # Run this cell first. Colab opens a notebook alone, so this fetches the rest of the project and installs it.
@@ -80,27 +82,49 @@ def publish(remote: str = "origin") -> str:
 
 
 def find(remote: str) -> Fork:
-    """The fork that `remote` names, at the branch that is checked out."""
-    if _git("rev-parse", "--show-cdup") != "":
+    """The fork that `git push REMOTE` writes to, at the branch that is checked out."""
+    if not shutil.which("git"):
+        raise SiteError("git is needed to find your fork's address, and it is not on the PATH.")
+    if (remotes := git.ask(ROOT, "remote")) is None:
         raise SiteError(f"{ROOT} is not a clone. Fork the project on GitHub, clone your fork, and run this there.")
-    address = _git("config", "--get", f"remote.{remote}.url")
-    if address is None:
-        known = ", ".join((_git("remote") or "none").split())
+    if remote not in remotes.split():
+        known = ", ".join(remotes.split()) or "none"
         raise SiteError(f"git knows no remote {remote!r} (it has: {known}). Name your fork's with --remote.")
-    if not (match := GITHUB.fullmatch(address)):  # the address is not repeated, since it may hold a password
-        raise SiteError(f"the remote {remote!r} is not on github.com, the only host whose repositories Colab opens.")
-    if not (branch := _git("branch", "--show-current")):
+    name = next(filter(None, map(_name_on_github, _push_addresses(remote))), None)
+    if not name:  # the address is not repeated, since it may hold a password
+        raise SiteError(
+            f"the remote {remote!r} pushes to an address that is not on github.com, the only host whose repositories "
+            "Colab opens. If your fork is there, give git its plain address with `git remote add fork "
+            "https://github.com/USER/REPOSITORY`, and run this again with --remote fork."
+        )
+    if not (branch := git.ask(ROOT, "branch", "--show-current")):
         raise SiteError("no branch is checked out. Switch to the one that you push, as with `git switch main`.")
-    return Fork(match[1], branch)
+    return Fork(name, branch)
 
 
-def _git(*words: str) -> str | None:
-    """What git answers, or None if it fails."""
+def _push_addresses(remote: str) -> list[str]:
+    """First as git rewrites them by `insteadOf`, and then as they are written, since a rule may lead to a mirror."""
+    rewritten = git.ask(ROOT, "remote", "get-url", "--push", "--all", "--", remote)
+    written = git.ask(ROOT, "config", f"remote.{remote}.pushurl") or git.ask(ROOT, "config", f"remote.{remote}.url")
+    return [*(rewritten or "").splitlines(), written or ""]
+
+
+def _name_on_github(address: str) -> str | None:
+    """USER/REPOSITORY, if the address is on GitHub."""
+    if not (parts := ADDRESS.fullmatch(address)):
+        return None
+    host, by_ssh = parts["host"], "ssh" in (parts["scheme"] or "ssh")
+    return parts["name"] if GITHUB.fullmatch(host) or (by_ssh and GITHUB.fullmatch(_behind_alias(host))) else None
+
+
+def _behind_alias(host: str) -> str:
+    """The host that this name stands for in the user's SSH configuration. `ssh -G` does not connect."""
     try:
-        done = subprocess.run(["git", *words], cwd=ROOT, capture_output=True, encoding="utf-8")
-    except FileNotFoundError as error:
-        raise SiteError("git is needed to find your fork's address, and it is not on the PATH.") from error
-    return None if done.returncode else done.stdout.strip()
+        done = subprocess.run(["ssh", "-G", "-o", "CanonicalizeHostname=no", host], capture_output=True)
+    except OSError:
+        return host
+    found = re.search(r"^hostname (\S+)", done.stdout.decode(errors="replace"), re.MULTILINE)
+    return found[1] if found else host
 
 
 def for_colab(path: Path, fork: Fork) -> Any:

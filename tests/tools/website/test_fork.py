@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sysconfig
 import venv
@@ -15,6 +16,7 @@ from tools.arguments import all_notebooks
 from tools.website import SiteError, fork
 
 ADDRESS = "https://github.com/USER/my.fork.git"
+UPSTREAM = "https://github.com/AUTHOR/paretolib.git"
 
 
 def git(*words):
@@ -24,6 +26,7 @@ def git(*words):
 @pytest.fixture
 def clone(tmp_path, monkeypatch):
     monkeypatch.setattr(fork, "ROOT", tmp_path)
+    monkeypatch.setenv("GIT_CONFIG_GLOBAL", os.devnull)
     git("init", "-q", "--initial-branch=class/2")
     return tmp_path
 
@@ -36,6 +39,7 @@ def clone(tmp_path, monkeypatch):
         "https://USER:secret@github.com/USER/my.fork",
         "git@github.com:USER/my.fork.git",
         "ssh://git@ssh.github.com:443/USER/my.fork.git",
+        "git@github.com-uni:USER/my.fork",
     ],
 )
 def test_the_fork_is_found_however_git_spells_it(clone, address):
@@ -43,7 +47,49 @@ def test_the_fork_is_found_however_git_spells_it(clone, address):
     assert fork.find("mine") == fork.Fork("USER/my.fork", "class/2")
 
 
-@pytest.mark.parametrize("address", ["/srv/fork.git", "https://me:secret@example.org/github.com/USER/fork"])
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"remote.mine.url": "gh:my.fork", "url.git@github.com:USER/.insteadOf": "gh:"},
+        {"remote.mine.url": ADDRESS, "url./srv/mirror/.insteadOf": "https://github.com/"},
+        {"remote.mine.url": UPSTREAM, "remote.mine.pushurl": ADDRESS},
+        {"remote.mine.url": UPSTREAM, f"url.{ADDRESS}.pushInsteadOf": UPSTREAM},
+    ],
+)
+def test_the_fork_is_where_git_pushes(clone, settings):
+    for name, value in settings.items():
+        git("config", name, value)
+    assert fork.find("mine").name == "USER/my.fork"
+
+
+def test_a_remote_that_only_fetches_from_github_is_refused_with_a_remedy(clone):
+    git("remote", "add", "origin", UPSTREAM)
+    git("remote", "set-url", "--push", "origin", "/srv/fork.git")
+    with pytest.raises(SiteError, match=r"git remote add fork .* --remote fork"):
+        fork.find("origin")
+
+
+@pytest.mark.skipif(os.name != "posix" or not shutil.which("ssh"), reason="needs ssh, and a shell to wrap it")
+def test_an_alias_is_looked_up_in_the_configuration_of_ssh(clone, monkeypatch):
+    (clone / "config").write_text("Host uni\n  HostName github.com\nHost lab\n  HostName example.org\n")
+    (clone / "ssh").write_text(f'#!/bin/sh\nexec "{shutil.which("ssh")}" -F "{clone / "config"}" "$@"\n')
+    (clone / "ssh").chmod(0o755)
+    monkeypatch.setenv("PATH", str(clone), prepend=os.pathsep)
+    for alias in ("uni", "lab"):
+        git("remote", "add", alias, f"git@{alias}:USER/my.fork.git")
+    assert fork.find("uni").name == "USER/my.fork"
+    with pytest.raises(SiteError, match=r"not on github\.com"):
+        fork.find("lab")
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "/srv/fork.git",
+        "https://me:secret@example.org/github.com/USER/fork",
+        "https://github.com-uni.example.org/USER/fork",
+    ],
+)
 def test_no_address_is_guessed(clone, address):
     git("remote", "add", "mine", address)
     with pytest.raises(SiteError, match=r"no remote 'origin' \(it has: mine\)"):
