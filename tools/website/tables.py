@@ -1,4 +1,4 @@
-"""Marks each table's row labels, so that style.css keeps them in sight while the rest scrolls sideways."""
+"""Prepares tables for style.css, which lets a wide one use the margins, and then scroll under its row labels."""
 
 import html
 import re
@@ -40,4 +40,4 @@ def _pin(table: re.Match[str]) -> str:
             row = f"{row[: cell.start(2)]} data-label{attributes}{row[cell.end(2) :]}"
         return row
 
-    return ROW.sub(marked, table[0])
+    return f'<div class="table">{ROW.sub(marked, table[0])}</div>'

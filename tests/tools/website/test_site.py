@@ -45,6 +45,10 @@ PHONE_FAULTS = """() => {
     }
     return faults;
 }"""
+CUT_OFF = """[...document.querySelectorAll("table")].filter((table) => {
+    const {left, right} = table.getBoundingClientRect();
+    return table.scrollWidth > table.clientWidth || left < 0 || right > document.documentElement.clientWidth;
+}).map((table) => table.innerText.slice(0, 60))"""
 
 
 def static_pages(site):
@@ -133,6 +137,15 @@ def test_on_a_phone_nothing_is_cut_off_and_a_figure_can_be_enlarged(site, texts,
 
     page.goto((site / "playground.html").as_uri())
     page.get_by_text("This page needs a server").wait_for()
+
+
+@pytest.mark.browser
+@needs_chromium
+def test_on_a_wide_screen_every_table_shows_whole(site, texts, browser):
+    page = browser.new_page(viewport={"width": 1400, "height": 900})
+    for path in (path for path, text in texts.items() if "<table" in text):
+        page.goto(path.as_uri())
+        assert page.evaluate(CUT_OFF) == [], path.name
 
 
 @pytest.fixture(scope="module")
