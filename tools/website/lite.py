@@ -30,9 +30,10 @@ FROM_KERNEL = "../../../../"  # from the kernel's script, in extensions/KERNEL/s
 LOCAL_LINK = re.compile(r"(?<![!\w])\[([^][]+)]\((?![a-z]+:|#)([^)\s]+)\)")
 # A browser takes about twice as long, so the heaviest lessons start with fewer users: a parameter and its value there.
 SMALLER = {"04": ("size", 8), "06": ("users", [4, 8])}
+OTHER_EDITORS = ("edit/index.html", "lab/index.html")  # JupyterLite's pages for a text file, and for JupyterLab
 DOCUMENTS = "@jupyterlab/docmanager-extension:plugin"
 SETTINGS = {
-    # Save after a second, and take any later change of the stored file for another tab's.
+    # On the OTHER_EDITORS: save after a second, and take any later change of the stored file for another tab's.
     DOCUMENTS: {"autosaveInterval": 1, "lastModifiedCheckMargin": 0},
     "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none", "codeCellConfig": {"lineWrap": True}},
     "@jupyter-notebook/notebook-extension:scroll-output": {"autoScrollOutputs": False},
@@ -146,7 +147,7 @@ def _jupyterlite(work: Path) -> None:
 
 
 def _pages(built: Path, python: str, solutions: bool) -> dict[str, bytes]:
-    """JupyterLite's page for one notebook with our script added, and a copy of it that becomes the playground."""
+    """JupyterLite's page for one notebook with our script added, a copy for the playground, and its other editors."""
     names = json.dumps([f"notebooks/{path.name}" for path in notebooks(solutions=solutions)])
     script = f"<script defer src='../paretolib.js' data-live='{names}' data-python='{python}'></script>"
     ours = f"<link rel='stylesheet' href='../paretolib.css'>{script}"
@@ -157,12 +158,14 @@ def _pages(built: Path, python: str, solutions: bool) -> dict[str, bytes]:
     stores = (f"{kind}StorageDrivers" for kind in ("contents", "settings", "workspaces"))
     playground["jupyter-config-data"] |= dict.fromkeys(stores, ("memoryStorageDriver",))
     playground["jupyter-config-data"] |= {"enableMemoryStorage": True, "faviconUrl": "../notebooks/favicon.ico"}
+    guard = b"<script src='../dialogs.js'></script></head>"
     return {
+        **{name: (built / name).read_bytes().replace(b"</head>", guard) for name in OTHER_EDITORS},
         "notebooks/index.html": page.encode(),
         "notebooks/jupyter-lite.json": json.dumps(notebook).encode(),
         "playground/index.html": page.replace("<body", f'<body data-panels="notebooks/{PLAYGROUND}"').encode(),
         "playground/jupyter-lite.json": json.dumps(playground).encode(),
         "playground/jupyter-lite.ipynb": (built / "notebooks/jupyter-lite.ipynb").read_bytes(),
         **{f"paretolib.{kind}": (BROWSER / f"page.{kind}").read_bytes() for kind in ("js", "css")},
-        **{name: (BROWSER / name).read_bytes() for name in ("saving.js", "running.js")},
+        **{name: (BROWSER / name).read_bytes() for name in ("saving.js", "running.js", "dialogs.js")},
     }

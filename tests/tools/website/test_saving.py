@@ -2,6 +2,7 @@
 
 import json
 import re
+from urllib.parse import quote
 
 import nbformat
 import pytest
@@ -16,7 +17,7 @@ pytestmark = [pytest.mark.browser, needs_chromium]
 PATIENCE_MS = 60_000
 NOTEBOOK = lite.notebooks()[0]
 PATH = f"notebooks/{NOTEBOOK.name}"
-KEPT = "Your edits are kept in this browser."
+KEPT, CLASH = "Your edits are kept in this browser.", "Not saved: another tab"
 # Lets a test hold each write to the storage, as a slow machine does, or refuse it, as a full one does.
 STORAGE = """() => {
     const contents = jupyterapp.serviceManager.contents, save = contents.save.bind(contents);
@@ -30,11 +31,17 @@ STORAGE = """() => {
 
 
 @pytest.fixture
-def tab(browser, host, site):
-    """Opens the notebook in a new tab of one browser."""
-    context = browser.new_context()
-    context.set_default_timeout(PATIENCE_MS)
-    context.route(f"{PYODIDE_CDN_URL}/*", lambda route: route.abort())
+def context(browser):
+    """One browser's tabs and storage."""
+    with browser.new_context() as context:
+        context.set_default_timeout(PATIENCE_MS)
+        context.route(f"{PYODIDE_CDN_URL}/*", lambda route: route.abort())
+        yield context
+
+
+@pytest.fixture
+def tab(context, host, site):
+    """Opens the notebook in a new tab."""
 
     def opened():
         page = context.new_page()
@@ -42,8 +49,7 @@ def tab(browser, host, site):
         says(page, KEPT)
         return page
 
-    yield opened
-    context.close()
+    return opened
 
 
 def says(page, words):
@@ -57,52 +63,112 @@ def write(page, note):
     page.keyboard.insert_text(f"\n# note {note}")
 
 
-def stored(page):
+def stored(page, path=PATH):
     """The notes in the browser's storage."""
-    file = page.evaluate("path => jupyterapp.serviceManager.contents.get(path, {content: true})", PATH)
+    file = page.evaluate("path => jupyterapp.serviceManager.contents.get(path, {content: true})", path)
     return re.findall(r"# note (\w+)", json.dumps(file["content"]))
 
 
-def answer(page, button):
-    page.locator(".jp-Dialog").get_by_role("button", name=button).click()
+def press(page, button, *, agree=True):
+    """Press one of the bar's buttons, and answer its question."""
+    page.once("dialog", lambda question: question.accept() if agree else question.dismiss())
+    page.get_by_role("button", name=button, exact=True).click()
 
 
-def test_with_two_tabs_each_bar_tells_the_truth_and_a_long_dialog_costs_no_edit(tab):
+def rename(page, name):
+    page.locator("#jp-title").click()
+    page.locator(".jp-Dialog input").fill(name)
+    page.keyboard.press("Enter")
+
+
+def dismiss(page, words):
+    expect(page.locator(".jp-Dialog")).to_contain_text(words, timeout=PATIENCE_MS)
+    page.locator(".jp-Dialog").get_by_role("button", name="Close").click()
+
+
+def save_as(page, name):
+    page.once("dialog", lambda question: question.accept(name))
+    page.get_by_role("menuitem", name="File", exact=True).click()
+    page.get_by_role("menuitem", name="Save Notebook As").click()
+
+
+def test_with_two_tabs_no_key_discards_work_and_one_answer_settles_it(tab):
     first, second = tab(), tab()
     write(first, "one")
     says(first, KEPT)
-    assert stored(first) == ["one"]
 
     write(second, "two")
-    second.get_by_text("File Changed").wait_for()
-    says(second, "Not saved: another tab")
-    answer(second, "Cancel")
-    says(second, "Not saved: another tab")
+    says(second, CLASH)
+    press(second, "Keep this one", agree=False)
+    for key in ("Control+s", "Space", "Enter", "Tab", "Enter", "Space"):
+        second.keyboard.press(key, delay=200)
+    second.keyboard.type("# note three")
+    says(second, CLASH)
     assert stored(second) == ["one"]
-    with second.expect_download() as download:  # the way out that the bar names
+    rename(second, "mine")  # which would move the other tab's version, and then replace it
+    dismiss(second, CLASH)
+    with second.expect_download() as download:
         second.get_by_role("button", name="Download", exact=True).click()
-    assert "note two" in nbformat.writes(nbformat.read(download.value.path(), as_version=4))
+    downloaded = nbformat.writes(nbformat.read(download.value.path(), as_version=4))
+    assert re.findall(r"# note (\w+)", downloaded) == ["two", "three"]
 
-    # The dialog stays for an hour, by the page's clock. Jupyter's autosave would then pause for ten.
-    write(second, "three")
-    second.get_by_text("File Changed").wait_for()
-    second.clock.set_system_time(second.evaluate("Date.now()") / 1000 + 3600)
-    answer(second, "Overwrite")
+    press(second, "Keep this one")
     says(second, KEPT)
-    says(first, "Not saved: another tab")  # though nobody has touched it
-    write(second, "four")
+    says(first, CLASH)  # though nobody has touched it
+    write(first, "lost")
+    write(second, "four")  # the stored version moves on before the first tab answers
     says(second, KEPT)
-    second.reload()
-    expect(second.locator(".jp-CodeCell").first).to_contain_text("note four", timeout=PATIENCE_MS)
-    assert stored(second) == ["two", "three", "four"]
-    second.close()
-
-    first.keyboard.press("Control+s")
-    answer(first, "Revert")
+    first.bring_to_front()
+    press(first, "Keep the other")
     says(first, KEPT)
+    first.wait_for_timeout(2500)  # longer than the pause between two saves
+    assert [page.locator("body").get_attribute("data-edits") for page in (first, second)] == ["saved", "saved"]
+    first.keyboard.type("x")  # the cell that had the cursor is gone, and no other may be cut
     write(first, "five")
     says(first, KEPT)
     assert stored(first) == ["two", "three", "four", "five"]
+
+
+def test_after_a_renaming_or_a_copy_the_tab_goes_on_under_the_new_name(tab):
+    page = tab()
+    write(page, "one")
+    rename(page, lite.notebooks()[1].name)
+    dismiss(page, "already a file")
+    rename(page, "Zoë & Ada #1")
+    renamed, copy = "notebooks/Zoë & Ada #1.ipynb", "notebooks/copy.ipynb"
+    expect(page.locator("#jp-title")).to_have_text("Zoë & Ada #1", timeout=PATIENCE_MS)
+    expect(page.get_by_role("button", name="Reset")).to_have_count(0)  # the site has no copy to go back to
+    write(page, "two")
+    says(page, KEPT)
+    page.reload()
+    says(page, KEPT)
+    expect(page.locator(".jp-CodeCell").first).to_contain_text("note two")
+
+    with page.expect_event("load"):
+        save_as(page, "copy")
+    says(page, KEPT)
+    assert page.url.endswith(quote(copy, safe=""))
+    write(page, "three")
+    says(page, KEPT)
+    with page.expect_event("dialog", lambda said: "already a file" in said.message) as refusal:
+        save_as(page, "Zoë & Ada #1")
+    refusal.value.accept()
+    assert (stored(page, renamed), stored(page, copy)) == (["one", "two"], ["one", "two", "three"])
+    assert len(page.context.pages) == 1
+
+
+@pytest.mark.parametrize("editor", lite.OTHER_EDITORS)
+def test_where_jupyter_saves_by_itself_its_question_takes_no_typing(editor, context, host, site):
+    page, path = context.new_page(), "examples/methods.py"
+    page.goto(f"{host.url}{site.name}/{lite.FOLDER}/{editor}?path={path}&factory=Editor")
+    page.locator(".jp-FileEditor .cm-content").click()
+    another_tabs = {"type": "file", "format": "text", "content": "# note one"}
+    page.evaluate("([path, file]) => jupyterapp.serviceManager.contents.save(path, file)", [path, another_tabs])
+    page.keyboard.type("two")
+    page.get_by_text("File Changed").wait_for()
+    page.keyboard.type(" \n")
+    page.locator(".jp-Dialog").get_by_role("button", name="Revert").click()
+    expect(page.locator(".jp-FileEditor .cm-content")).to_have_text("# note one", timeout=PATIENCE_MS)
 
 
 def test_a_slow_save_is_no_other_tabs_and_a_failed_one_is_reported(tab):
@@ -123,7 +189,6 @@ def test_a_slow_save_is_no_other_tabs_and_a_failed_one_is_reported(tab):
     page.evaluate("window.full = true")
     write(page, "late")
     says(page, "Not saved: the browser's storage")
-    page.keyboard.press("Escape")  # Jupyter's own message
     page.evaluate("window.full = false")
     write(page, "again")
     says(page, KEPT)

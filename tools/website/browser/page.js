@@ -1,5 +1,5 @@
 // What the site adds to JupyterLite's page for one notebook: a bar that says what is going on, running on arrival,
-// links that lead to the site's pages, and buttons to download and to reset. The playground is the same page.
+// links that lead to the site's pages, and the controls for a student's edits. The playground is the same page.
 
 const SITE = new URL("..", document.currentScript.src);
 const LIVE = JSON.parse(document.currentScript.dataset.live); // the notebooks that run in a browser
@@ -11,6 +11,8 @@ const PATIENCE_S = 90;
 
 const pageOf = (file) => new URL(file.replace(/\.(ipynb|md|py)(?=#|$)/, ".html"), SITE);
 const liveOf = (file) => new URL(`lite/notebooks/index.html?path=${file}&run`, SITE);
+// With no "index.html": after a renaming, Jupyter would replace that by the notebook's path, which no host has.
+const addressOf = (file) => new URL(`lite/notebooks/?path=${encodeURIComponent(file)}`, SITE);
 
 const bar = document.createElement("div");
 bar.id = "paretolib-bar";
@@ -37,10 +39,6 @@ function sayOfEdits(state, words) {
   line.textContent = words;
 }
 
-function addButton(label, action) {
-  bar.append(Object.assign(document.createElement("button"), { textContent: label, onclick: action }));
-}
-
 async function until(found) {
   while (!found()) await new Promise((resolve) => setTimeout(resolve, 100));
   return found();
@@ -56,18 +54,64 @@ function followLink(event) {
   window.open(LIVE.includes(link.title) && !PANELS ? liveOf(link.title) : pageOf(link.title));
 }
 
-async function reset(app, stopSaving) {
-  if (!confirm("Discard your changes to this notebook, and start again from the site's copy?")) return;
-  await stopSaving();
-  await app.serviceManager.contents.delete(path);
-  location.replace(liveOf(path));
+// A button hands the keyboard back to the notebook, or a space that is meant for a cell would press it again.
+function addButton(panel, label, action, className = "") {
+  const button = Object.assign(document.createElement("button"), { textContent: label, className });
+  button.onmousedown = (event) => event.preventDefault(); // so a click leaves the cursor in its cell
+  button.onclick = () => {
+    if (document.activeElement === button) panel.activate();
+    action();
+  };
+  bar.append(button);
+  return button;
 }
 
 // Jupyter's own command would put the folder's name into the file's.
-function download(panel) {
-  const file = new Blob([JSON.stringify(panel.context.model.toJSON(), null, 1)], { type: "application/x-ipynb+json" });
-  const link = { href: URL.createObjectURL(file), download: panel.context.path.split("/").pop() };
-  Object.assign(document.createElement("a"), link).click();
+function download(text, name) {
+  const file = new Blob([text], { type: "application/x-ipynb+json" });
+  Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download: name }).click();
+}
+
+async function addControls(app, panel) {
+  const { asText, keepEdits } = await import("./saving.js");
+  const { context } = panel;
+  const edits = keepEdits(context, app.serviceManager.contents, sayOfEdits);
+  const name = () => context.path.split("/").pop();
+
+  async function keepThisOne() {
+    if (confirm("Keep this tab's version, and discard what the other tab changed?")) await edits.overwrite();
+  }
+
+  async function keepTheOther() {
+    if (confirm("Load the other tab's version, and discard what you changed in this one?")) await context.revert();
+  }
+
+  async function reset() {
+    if (!confirm("Discard your changes to this notebook, and start again from the site's copy?")) return;
+    await edits.discard();
+    location.replace(liveOf(context.path));
+  }
+
+  async function saveAs() {
+    const answer = prompt("Save a copy under this name, and go on in the copy:", name().replace(/\.ipynb$/, " copy$&"));
+    if (answer !== null) location.replace(addressOf(await edits.saveAs(answer)));
+  }
+
+  addButton(panel, "Keep this one", keepThisOne, "paretolib-clash");
+  addButton(panel, "Keep the other", keepTheOther, "paretolib-clash");
+  addButton(panel, "Download", () => download(asText(context.model), name()));
+  const resetButton = addButton(panel, "Reset", reset);
+  resetButton.hidden = !LIVE.includes(context.path);
+
+  context.pathChanged.connect(() => {
+    history.replaceState(null, "", addressOf(context.path));
+    resetButton.hidden = !LIVE.includes(context.path);
+  });
+
+  // If a copy is stored before this returns, Jupyter's command closes the notebook and leaves a blank page.
+  context.saveAs = async () => {
+    setTimeout(() => saveAs().catch((error) => alert(`No copy was saved. ${error.message}`)));
+  };
 }
 
 // The playground has nothing to edit or to lose: no menus, no shortcuts, and no warning on leaving.
@@ -88,7 +132,6 @@ async function runFromTheTop(app, notebook) {
 }
 
 async function openNotebook() {
-  const { keepEdits } = await import("./saving.js");
   const app = await until(() => window.jupyterapp);
   await app.started;
   if (PANELS) await app.commands.execute("docmanager:open", { path, factory: "Notebook", options: { ref: "_noref" } });
@@ -97,9 +140,7 @@ async function openNotebook() {
   if (PANELS) {
     hideJupyter(app, panel);
   } else {
-    const stopSaving = keepEdits(panel.context, app.serviceManager.contents, sayOfEdits);
-    addButton("Download", () => download(panel));
-    if (LIVE.includes(path)) addButton("Reset", () => reset(app, stopSaving));
+    await addControls(app, panel);
   }
   return { app, panel };
 }
@@ -132,7 +173,9 @@ async function main() {
   const code = `__import__("os").environ["PARETOLIB_SCREEN_PX"] = "${innerWidth}"; get_ipython().execution_count -= 1`;
   await kernel.requestExecute({ code, silent: true, store_history: false }).done;
   clearTimeout(timer);
-  if (!run) return say("ready", "Python has started anew, so begin with Run > Run All Cells.");
+  // Running would take the cursor out of a student's cell, and their next keys would be commands: x cuts a cell.
+  const typing = !PANELS && panel.content.mode === "edit";
+  if (!run || typing) return say("ready", "Python has started anew, so begin with Run > Run All Cells.");
 
   say("running", PANELS ? "Drawing the panels." : "Running the notebook.");
   await runFromTheTop(app, panel.content);
