@@ -1,4 +1,4 @@
-"""The site as a class meets it: served under a sub-path, in a Chromium that can reach no other address.
+"""The site as a class meets it: served under a sub-path, in a browser that can reach no other address.
 
 It also measures the figures in docs/browser.md. Sizes are asserted; times depend on the machine and are only printed.
 """
@@ -9,6 +9,7 @@ import statistics
 import time
 from urllib.parse import urlsplit
 
+import firefox
 import nbformat
 import numpy as np
 import pytest
@@ -204,6 +205,40 @@ def test_a_failed_run_is_reported_and_after_a_reload_a_check_asks_for_the_cells_
         run(number)
     expect(page.locator(".jp-CodeCell").nth(2)).to_contain_text("Not yet", timeout=PATIENCE_MS)
     expect(page.locator("body")).to_have_attribute("data-state", "ready")
+
+
+def test_typing_on_arrival_stays_in_its_cell_and_reopened_panels_show_their_stills(page, url):
+    held = []
+    page.context.route(f"**/{pyodide.LOADER}", lambda route: held.append(route))  # Python loads slowly
+    page.goto(url + lite.address(NOTEBOOKS["10"]))
+    page.locator(".jp-CodeCell .cm-content").first.click()
+    page.keyboard.press("Control+End")
+    for route in held:
+        route.continue_()
+    page.context.unroute_all()
+    finish(page)
+    page.keyboard.type(" add x")  # as commands, these would delete cells
+    assert next(cell for cell in cells(page) if cell.cell_type == "code").source.endswith(" add x")
+
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    expect(page.locator(".paretolib-panel")).to_have_count(4, timeout=PATIENCE_MS)
+    page.wait_for_selector("body[data-edits=saved]", state="attached")
+    page.reload()
+    expect(page.locator(".jp-RenderedImage img")).to_have_count(4, timeout=PATIENCE_MS)
+
+
+@firefox.needs_firefox
+def test_in_firefox_a_lesson_runs_and_is_kept(url, tmp_path):
+    expected = shown(nbformat.read(NOTEBOOKS["01"], as_version=4).cells)
+    with firefox.launched(tmp_path) as tab:
+        tab.go(url + lite.address(NOTEBOOKS["01"]))
+        tab.wait_for("body:is([data-state=ready][data-edits=saved], [data-state=failed])")
+        assert tab.evaluate("document.body.dataset.state") == "ready", tab.evaluate("document.body.innerText")
+        assert tab.evaluate("document.querySelectorAll(arguments[0]).length", FAULTS) == 0
+        tab.reload()
+        tab.wait_for("body[data-edits=saved]")
+        kept = tab.evaluate("jupyterapp.shell.currentWidget.context.model.toJSON().cells")
+    assert shown(kept) == expected
 
 
 def test_by_default_python_comes_from_the_official_address(page, host, site):
