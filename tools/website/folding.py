@@ -1,4 +1,4 @@
-"""Which of a notebook's code a page folds away: the set-up and the drawing. docs/browser.md states the rule."""
+"""Which of a notebook's code a page folds away: the set-up and the drawing."""
 
 import re
 from typing import Any
