@@ -199,9 +199,10 @@ def test_a_trace_has_each_place_once(fronts):
     visits = progress.visits([result])
     (ax,) = convergence.traces(visits, [result], fronts[4], "").axes
     _, later, first, last = (line.get_xydata() for line in ax.lines)
-    everywhere = np.unique(np.vstack([step.objectives for step in result.history]), axis=0)
+    everywhere = np.unique(np.vstack([step.objectives for step in result.history[1:]]), axis=0)
     assert sorted(np.vstack([first, later]).tolist()) == everywhere.tolist()
-    assert (first.tolist(), last.tolist()) == (result.history[0].objectives[:1].tolist(), result.objectives.tolist())
+    np.testing.assert_array_equal(np.unique(first, axis=0), np.unique(result.history[1].objectives, axis=0))
+    np.testing.assert_array_equal(last, result.objectives)
 
 
 def run_notebook(settings):

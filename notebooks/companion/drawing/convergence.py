@@ -14,8 +14,9 @@ from .comparison import legend, short_names, styles
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-PLACES: dict[str, Any] = {"marker": "+", "markersize": 4, "markeredgewidth": 0.6, "color": "0.45", "linestyle": "none"}
+PLACES: dict[str, Any] = {"marker": ".", "markersize": 2.5, "color": "0.45", "linestyle": "none"}
 FIRST: dict[str, Any] = {"marker": "*", "markersize": 10, "color": "gold", "mec": "black", "linestyle": "none"}
+LAST: dict[str, Any] = {"markersize": 7, "markeredgecolor": "black", "markeredgewidth": 0.6, "linestyle": "none"}
 
 
 def shares(table: "DataFrame", where: str) -> Figure:
@@ -43,11 +44,11 @@ def traces(visits: "DataFrame", results: Sequence[pl.Result], front: pl.Result, 
     looks, ends = styles(result.method for result in results), {result.method: result for result in results}
     methods = list(visits.method.unique())
     figure, axes = _panels(len(methods), height=3.6, sharex=True, sharey=True)
-    entries = {front.method: TRUE_FRONT, "first points": FIRST, "later places": PLACES}
+    entries = {front.method: TRUE_FRONT, "after one iteration": FIRST, "later places": PLACES}
     for ax, method, label in zip(axes, methods, short_names(methods), strict=True):
         rows = visits[visits.method == method]
-        first, places = (rows.iteration == rows.iteration.min()).to_numpy(), rows[list(front.names)].to_numpy()
-        entries[f"{method}'s front"] = last = looks[method] | {"linestyle": "none", "markeredgecolor": "white"}
+        first, places = (rows.iteration <= 1).to_numpy(), rows[list(front.names)].to_numpy()
+        entries[f"{method}'s front"] = last = looks[method] | LAST
         ax.plot(*front.objectives.T, **TRUE_FRONT)
         ax.plot(*places[~first].T, **PLACES)
         ax.plot(*places[first].T, **FIRST)

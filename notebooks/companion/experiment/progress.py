@@ -38,12 +38,16 @@ def shares(limited: Mapping[int, Sequence[LimitedRun]], fronts: Fronts) -> "Data
 
 
 def visits(results: Sequence[pl.Result]) -> "DataFrame":
-    """Each place in the histories of `results`: the method, the iteration in which it got there, and the objectives."""
+    """Each place in the histories of `results`: the method, the iteration in which it got there, and the objectives.
+
+    A method that yields does not show its start. So that all compare alike, each begins after its first iteration.
+    """
     import pandas as pd
 
     parts = []
     for result in results:
-        part = pd.DataFrame(np.vstack([step.objectives for step in result.history]), columns=list(result.names))
-        iterations = [step.iterations for step in result.history for _ in step.x]
+        steps = [step for step in result.history if step.iterations] or result.history
+        part = pd.DataFrame(np.vstack([step.objectives for step in steps]), columns=list(result.names))
+        iterations = [step.iterations for step in steps for _ in step.x]
         parts.append(part.assign(method=result.method, iteration=iterations).drop_duplicates(list(result.names)))
     return pd.concat(parts, ignore_index=True)[["method", "iteration", *results[0].names]]
