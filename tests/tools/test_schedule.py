@@ -3,9 +3,10 @@
 from types import SimpleNamespace
 
 import joblib
+import nbformat
 import pytest
 
-from tools import NOTEBOOKS, schedule
+from tools import NOTEBOOKS, job, schedule
 from tools.arguments import all_notebooks
 from tools.files import write
 
@@ -21,6 +22,12 @@ def test_our_notebooks_are_one_group_which_table_one_opens():
     (group,) = schedule.groups(OURS, {}, jobs=2)
     assert tuple(path.stem for path in schedule.longest_first(group)) == schedule.LONGEST_FIRST
     assert schedule.LONGEST_FIRST[0] == "06_comparison"
+
+
+def test_the_runs_of_table_one_are_timed_with_no_other_notebook_running():
+    cells = nbformat.read(NOTEBOOKS / "06_comparison.ipynb", as_version=4).cells
+    first = next(cell for cell in cells if cell.cell_type == "code" and "measured(" in cell.source)
+    assert job.TIMED in first.metadata.get("tags", [])
 
 
 def test_one_job_keeps_the_order_of_the_numbers():
