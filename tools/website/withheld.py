@@ -5,7 +5,7 @@ from pathlib import Path
 
 from .. import NOTEBOOKS, ROOT
 
-FILES = (NOTEBOOKS / "11_solutions.ipynb", ROOT / "docs" / "teaching.md")
+FILES = (NOTEBOOKS / "11_solutions.ipynb", ROOT / "docs" / "teaching.md", ROOT / "tests" / "answers" / "right.py")
 NOTICE = (
     "The solutions and the teaching page are left out. That is no secrecy: the exercises' checks still run on the\n"
     "student's side, where they can be read, and the repository, with the solutions, is public."

@@ -24,7 +24,7 @@ from chromium import needs_chromium
 from tools import FIGURES, ROOT
 from tools.arguments import all_notebooks
 from tools.files import write
-from tools.website import SiteError, lite, pages, pyodide, server, wheels, withheld
+from tools.website import SiteError, lite, markup, pages, pyodide, server, tables, wheels, withheld
 
 LIVE = ["00", "01", "02", "03", "04", "05", "06", "09", "10", "11", "12"]
 UNSCROLLED = ("index.html", "README.html", "notebooks/01_dominance_and_trust_regions.html")  # elsewhere a table may
@@ -148,6 +148,12 @@ def test_on_a_wide_screen_every_table_shows_whole(site, texts, browser):
         assert page.evaluate(CUT_OFF) == [], path.name
 
 
+@pytest.mark.parametrize(("size", "labels"), [("4", ["K", "method", "4", "EMRP", "4", "EORP"]), ("8", ["K", "4", "8"])])
+def test_the_columns_that_name_a_row_are_pinned(size, labels):
+    table = markup.markdown(f"| K | method | points |\n|---|---|---|\n| 4 | EMRP | 21 |\n| {size} | EORP | 17 |\n")
+    assert re.findall(r"data-label[^>]*>([^<]*)", tables.pinned(table)) == labels
+
+
 @pytest.fixture(scope="module")
 def as_in_a_browser(tmp_path_factory):
     """A folder with the student's files, and with the site's wheel unpacked in packages/."""
@@ -177,6 +183,7 @@ def test_a_notebook_runs_from_the_sites_wheel_without_moocore(name, as_in_a_brow
         ("[01](01.ipynb) · Next: [Solutions](11_solutions.ipynb#one)", "[01](01.ipynb)"),
         ("| a | b |\n| [11](notebooks/11_solutions.ipynb) | c |\n| d | e |", "| a | b |\n| d | e |"),
         ("See [the plan](../docs/teaching.md#homework).", "See the plan (not on this site)."),
+        ("Add to [the answers](tests/answers/right.py).", "Add to the answers (not on this site)."),
         ("[Mine](my_teaching.md)", "[Mine](my_teaching.md)"),
     ],
 )
