@@ -35,10 +35,10 @@ def animation(
         front.plot(ax=ax)
         draw_paths(ax, table := moves(result), result.names, result.method)
         now = draw_now(ax, result.objectives, result.method, f"{result.method} now")
-        ax.plot(*result.history[0].objectives.T, **START)
+        (stars,) = ax.plot(*result.history[0].objectives.T, **START)
         ax.set_title(result.method)
         ax.label_outer()
-        scenes.append((result, table, [*ax.lines[1:3], now, ax.title]))
+        scenes.append((result, table, [*ax.lines[1:3], stars, now, ax.title]))  # in the order of their drawing
     legend_below(figure, columns=4)
     stamp(figure, note)
     screen = FigureCanvasAgg(figure)
@@ -51,7 +51,7 @@ def animation(
     background, pictures = screen.copy_from_bbox(figure.bbox), []
     for iteration in np.unique(np.linspace(0, max(result.iterations for result in results), frames).astype(int)):
         screen.restore_region(background)
-        for result, table, (*trails, now, title) in scenes:
+        for result, table, (*trails, _stars, now, title) in scenes:
             step = result.history[min(iteration, result.iterations)]
             for role, trail in zip(ROLES, trails, strict=True):
                 trail.set_data(*places(table, result.names, role, iteration))
