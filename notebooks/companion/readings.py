@@ -51,8 +51,7 @@ class Reading:
 
 REGULAR_BIRTHS = "regular births"
 MANY_STARTS = "many starts"
-FEASIBLE_DRAWS = "feasible draws only"
-EQUAL_K_MAX = "k_max 20 for both"
+FITTED = "fitted to Table I"  # another name for "many starts"
 LETTER = "the text to the letter"
 CLOSEST = "closest to the print"
 
@@ -67,24 +66,11 @@ MAIN = {
 
 # Each changes one choice of "many starts", and fits Table I's counts as well.
 VARIANTS = {
-    FEASIBLE_DRAWS: replace(BASE, redraw=True),
-    EQUAL_K_MAX: replace(BASE, emrp_k_max=20, eorp_k_max=20),
+    "feasible draws only": replace(BASE, redraw=True),
+    "k_max 20 for both": replace(BASE, emrp_k_max=20, eorp_k_max=20),
     "a first k of 5": replace(BASE, first_k=5),
     "a longer radius": replace(BASE, radius=0.018),
 }
-
-
-FITTED = "fitted to Table I"
-
-
-def around(base: Reading) -> dict[str, Reading]:
-    return {
-        FITTED: base,
-        FEASIBLE_DRAWS: replace(base, redraw=True),
-        "k_max 20 for both": replace(base, emrp_k_max=20, eorp_k_max=20),
-        "a first k of 5": replace(base, first_k=5),
-        "a longer radius": replace(base, radius=round(base.radius * 1.125, 12)),
-    }
 
 
 def to_the_letter(base: Reading) -> Reading:
@@ -108,8 +94,8 @@ OTHERS = {
     "defaults": Reading(draws=100, climber_radius=0.016, stop_early=True),
 }
 
-# What the notebooks' parameter `reading` may be. "fitted to Table I" is another name for "many starts".
-NAMED = MAIN | {"fitted to Table I": BASE} | VARIANTS | {LETTER: to_the_letter(BASE)} | OTHERS
+# What the notebooks' parameter `reading` may be.
+NAMED = MAIN | {FITTED: BASE} | VARIANTS | {LETTER: to_the_letter(BASE)} | OTHERS
 
 
 def options(reading: str, users: int) -> Options:

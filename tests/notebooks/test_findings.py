@@ -1,27 +1,22 @@
-"""Each number in the written findings is held to the stored runs, and the paper has one Table I."""
+"""What the findings and the ledger say in words is true of the stored runs. Their numbers are filled in by name."""
 
 import re
 
 import nbformat
-import numpy as np
 import pandas as pd
 import pytest
 
 import paretolib as pl
 from companion import readings
-from companion.readings import FEASIBLE_DRAWS, FITTED, LETTER
-from companion.replication import cases, report, runs
-from companion.replication.protocol import CLAIMS, LONG_STEPS, REACHED, SUMS
+from companion.readings import LETTER, MANY_STARTS, REGULAR_BIRTHS
+from companion.replication import cases, quoted, report, stored, theory
+from companion.replication.ledger import Ledger
+from companion.replication.plan import Plan, select
+from companion.replication.protocol import BEST_TEN, CLAIMS, COST, FITS, SUMS
 from tools import FIGURES, NOTEBOOKS, ROOT
 from tools.arguments import all_notebooks, defaults
 
-OVER_EORP, OVER_SUMS, TEN_POINTS, _, _, _, CLIMBER, REACH, DISTANT, RARE, THREE, SAME_COST, *_ = CLAIMS
-FINDINGS = dict(enumerate(re.split(r"^\d\. ", report.findings(), flags=re.MULTILINE)))
-
-
-def numbers(finding):
-    """The numbers that a finding quotes, outside the addresses of its links."""
-    return [float(number) for number in re.findall(r"\d+(?:\.\d+)?", re.sub(r"\(#.*?\)", "", FINDINGS[finding]))]
+BOTH = pytest.mark.parametrize("reading", readings.MAIN)
 
 
 def prose(number):
@@ -31,117 +26,125 @@ def prose(number):
 
 @pytest.fixture(scope="module")
 def ledger():
-    return report.Ledger(runs.read(FIGURES / "data" / "replication_runs.csv"), runs.Plan())
+    return Ledger(stored.read(), Plan())
 
 
-def found(ledger, claim, reading=FITTED):
-    """A claim's cases under one reading, by network and size."""
-    return ledger.cases(claim).query("reading == @reading").set_index(["network", "users"]).sort_index()
-
-
-def test_the_readme_the_notebook_and_the_ledger_have_the_same_findings():
-    page = (FIGURES / "ledger.md").read_text(encoding="utf-8")
-    assert report.findings("figures/ledger.md") in (ROOT / "README.md").read_text(encoding="utf-8")
-    assert report.findings("../figures/ledger.md") in prose("07")
-    assert report.findings() in page
+def found(ledger, claim, reading=REGULAR_BIRTHS):
+    """The cases of the claim with this name under one reading, by network and size."""
+    own = ledger.outcomes[(ledger.outcomes.claim == CLAIMS[claim].title) & (ledger.outcomes.reading == reading)]
+    return own.set_index(["network", "users"]).sort_index()
 
 
 @pytest.mark.slow
-def test_each_finding_links_to_its_evidence(ledger):
-    sections = set(map(report.anchor, re.findall(r"^#+ (.*)$", ledger.page(), flags=re.MULTILINE)))
-    for finding in list(FINDINGS.values())[1:]:
+def test_the_readme_the_notebook_and_the_ledger_have_the_same_findings(ledger):
+    findings = report.findings(ledger, "ADDRESS")
+    assert findings.replace("ADDRESS", "figures/ledger.md") in (ROOT / "README.md").read_text(encoding="utf-8")
+    assert findings.replace("ADDRESS", "../figures/ledger.md") in prose("07")
+    assert findings.replace("ADDRESS", "") in (FIGURES / "ledger.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_every_named_number_is_quoted(ledger):
+    assert set(quoted.quoted(ledger)) <= set(re.findall(r"{(\w+)}", report.words("findings") + report.words("page")))
+
+
+def test_each_finding_links_to_its_evidence():
+    headings = re.findall(r"^#+ (.*)$", report.words("page"), flags=re.MULTILINE)
+    sections = {"#" + heading.lower().replace(" ", "-") for heading in headings}
+    for finding in re.split(r"^\d\. ", report.words("findings"), flags=re.MULTILINE)[1:]:
         assert set() < set(re.findall(r"\((#.*?)\)", finding)) <= sections
 
 
-def test_finding_1_the_text_and_the_table(ledger):
+@pytest.mark.slow
+def test_regular_births_give_the_published_lead_and_many_starts_do_not(ledger):
+    sums = ledger.leads[list(SUMS)].stack()
+    assert sums[REGULAR_BIRTHS].between(sums["published"].min(), sums["published"].max()).all()
+    assert sums[MANY_STARTS].max() < 1
+    for claim in "over the sums", "over EORP", "spread", "ten points":
+        assert set(found(ledger, claim).outcome["fitted"]) == {"yes"}, claim
+    assert "yes" not in set(found(ledger, "over the sums", MANY_STARTS).outcome["fitted"])
+
+
+def test_a_lead_is_in_per_cent_of_emrps_hypervolume(ledger):
+    assert ledger.leads.loc["published"].loc[48, "WS-HC"] == pytest.approx(100 * (1 - 2.8101 / 2.8989))
+    runs = select(ledger.runs, ledger.plan.table_one(readings.MAIN[REGULAR_BIRTHS])).query("users == 16")
+    areas = runs.groupby("method").hypervolume.median()
+    assert ledger.leads.loc[REGULAR_BIRTHS].loc[16, "EORP"] == pytest.approx(100 * (1 - areas.EORP / areas.EMRP))
+
+
+def test_the_counts_cannot_choose(ledger):
     near = ledger.counts.groupby("reading").near.sum()
-    assert near[FITTED] >= 28 > near[LETTER]
-    assert numbers(1) == [8, 19, 8, near[FITTED], len(ledger.counts) / 2]
-
-    problem, options = pl.ocdma.paper_network(8).problem(), {"seed": 1, "k_max": 99, "radius": 1e-3, "history": True}
-    after_41 = [len(pl.eorp(problem, first_k=k, max_evaluations=10**5, **options).history[41].x) for k in (18, 19)]
-    assert after_41[0] < 25 <= after_41[1]  # the published points and iterations
-
-
-def test_finding_2_no_lead_over_the_weighted_sums(ledger):
-    sums = ledger.hypervolumes().set_index("method").loc[list(SUMS)]
-    least, most = np.round(100 * (1 - sums.published.agg(["max", "min"])))
-    ours = np.ceil(100 * (sums.ours - 1).abs().max())
-    assert numbers(2) == [least, most, ours, found(ledger, OVER_SUMS, LETTER).effect.max().round(3)]
+    assert near[REGULAR_BIRTHS] == near[MANY_STARTS] >= FITS > near[LETTER]
+    fitting = ledger.waits[ledger.waits.fits]
+    assert sorted(set(fitting.wait)) == list(range(fitting.wait.min(), fitting.wait.max() + 1))  # "all fit"
+    assert fitting.lead.min() < -10 < fitting.published_lead.min() < fitting.lead.max()
+    assert not ledger.waits.fits.all()
 
 
-def test_finding_3_clear_losses_with_32_users(ledger):
-    over_sums = found(ledger, OVER_SUMS)
-    assert numbers(3) == [32, *-over_sums.effect[[("crowded", 32), ("uneven", 32)]].round(3), readings.BASE.emrp_k_max]
-    assert over_sums.rival[[("crowded", 32), ("uneven", 32)]].tolist() == ["WS-PSO", "WS-HC"]
-    assert over_sums.outcome["crowded"].tolist() == ["yes", "yes", "yes", "no"]
-    assert over_sums.outcome["uneven", 32] == "no"
+def test_what_speaks_against_regular_births(ledger):
+    assert ledger.effort(REGULAR_BIRTHS)[[32, 48]].max() < ledger.effort("published").min()
+    assert ledger.leads.loc[REGULAR_BIRTHS].EORP.max() > ledger.leads.loc["published"].EORP.max() + 2
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("users", [16, 32])
-def test_finding_3_our_k_max_makes_more_than_half_of_the_loss_on_the_uneven_network(ledger, users):
-    case, loss = cases.case("uneven", users), found(ledger, OVER_SUMS).loc["uneven", users]
-    options = readings.options(FITTED, users)["EMRP"] | {"k_max": 1000}
-    fronts = [pl.emrp(case.problem, seed=seed, **options).objectives for seed in range(1, 9)]
-    assert loss.effect / 2 < np.mean([pl.hypervolume_share(f, case.front) for f in fronts]) - loss.rival_value < -0.01
+@BOTH
+def test_the_losses_with_32_users_and_their_conditions(ledger, reading):
+    over_sums = found(ledger, "over the sums", reading)
+    assert over_sums.rival[[("crowded", 32), ("uneven", 32)]].tolist() == ["WS-PSO", "WS-HC"]
+    assert over_sums.outcome["crowded"].tolist() == ["yes", "yes", "yes", "no"]
+    assert over_sums.outcome["uneven", 32] == "no"
+    costs = ledger.behind("over the sums", reading, COST).loc["crowded"].loc[32]
+    assert costs["WS-HC"] == pytest.approx(costs["EMRP"], rel=0.15)
+    assert theory.sag(pl.ocdma.crowded_network(32))[1] > 1e-6
 
 
-def test_finding_4_emrp_against_eorp(ledger):
-    over_eorp, ten_points = found(ledger, OVER_EORP), found(ledger, TEN_POINTS)
-    assert numbers(4) == [32, over_eorp.effect["fitted", 32].round(3)]
-    assert found(ledger, OVER_EORP, "k_max 20 for both").effect["fitted", 32] < 0
-    assert over_eorp.outcome["fitted"][[8, 32, 48]].tolist() == ["no", "yes", "yes"]
-    assert over_eorp.outcome["uneven"][[16, 32]].tolist() == ["no", "no"]
-    assert {network for network, _ in ten_points.index[ten_points.outcome == "yes"]} == {"crowded"}
+def test_with_many_starts_none_is_born_on_the_largest_uneven_network():
+    options = readings.options(MANY_STARTS, 32)["EMRP"]
+    limit = {"max_evaluations": options["draws"], "history": True}
+    for seed in range(1, 9):
+        first = pl.emrp(cases.uneven_network(32).problem(), seed=seed, **limit, **options).history[0]
+        assert len(first.x) - 2 >= options["k_max"]
 
 
-def test_finding_5_they_reach_the_front(ledger):
-    reach = found(ledger, REACH)
-    assert numbers(5) == [REACHED, 16, 32, *reach.effect["crowded"][[16, 32]].round(3)]
+@pytest.mark.slow
+@BOTH
+def test_nsga2_wins_on_the_budget_and_is_level_with_a_finished_emrp(ledger, reading):
+    assert set(found(ledger, "NSGA-II", reading).outcome) == {"no"}
+    areas = ledger.medians(ledger.plan.on_the_budget(), BEST_TEN)
+    assert (areas["NSGA-II"] - areas["EMRP"]).abs().max() < 1
+
+
+@pytest.mark.slow
+@BOTH
+def test_what_hangs_on_a_choice_of_ours(ledger, reading):
+    assert set(found(ledger, "distant start", reading).outcome["fitted"]) == {"no"}
+    assert set(found(ledger, "distant start, k_max 20", reading).outcome) == {"unclear"}
+    assert set(found(ledger, "long steps", reading).outcome) == {"no"}
+    assert set(found(ledger, "rare", reading).outcome) == {"unclear"}
+    assert set(found(ledger, "rare, redrawn", reading).outcome) == {"yes"}
+
+
+@pytest.mark.slow
+@BOTH
+def test_the_front_is_reached_and_the_sums_repeat_where_we_say(ledger, reading):
+    reach, repeats = found(ledger, "reach", reading), found(ledger, "repeats", reading)
     assert reach.index[reach.outcome != "yes"].tolist() == [("crowded", 16), ("crowded", 32)]
+    assert set(repeats.outcome["fitted"]) == {"yes"}
+    assert set(repeats.effect[["crowded", "uneven"]]) == {1}
 
 
-def test_finding_6_a_climber_with_long_steps_is_cheaper(ledger):
-    assert numbers(6) == found(ledger, CLIMBER).effect[["fitted", "uneven"]].agg(["min", "max"]).round(2).tolist()
-    shares = ledger.means(CLIMBER).pivot(index="network", columns="method", values="share")
-    lead = shares["WS-HC" + LONG_STEPS] - shares[["EMRP", "EORP"]].max(axis=1)
-    assert lead[["fitted", "uneven"]].abs().max() < 0.01
-    assert lead["crowded"] < -0.2
-
-
-def test_finding_7_a_distant_start_does_harm_on_one_network(ledger):
-    distant = found(ledger, DISTANT)
-    assert numbers(7) == [8, 32, 100, *-distant.effect["fitted"][[8, 16, 32]].agg(["max", "min"]).round(3)]
-    assert set(distant.outcome["fitted"][[8, 16, 32]]) == {"no"}
-    assert "no" not in set(ledger.cases(DISTANT).query("network != 'fitted'").outcome)
-
-
-def test_the_conclusion_of_notebook_07(ledger):
-    verdict = ledger.entries.set_index("claim").verdict
-    assert {verdict[REACH.title], verdict[THREE.title]} <= {"usually", "nearly always", "always"}
-    assert set(ledger.cases(SAME_COST).outcome) == {"no"}
-    assert verdict.index[verdict == "depends on the reading"].tolist() == [RARE.title]
-    assert set(found(ledger, RARE, FEASIBLE_DRAWS).outcome) == {"yes"}
-    assert "yes" not in set(found(ledger, RARE).outcome)
-
-
-def test_the_lessons_draw_under_the_ledgers_reading():
+def test_the_lessons_draw_under_regular_births():
     chosen = {path.name[:2]: defaults(path).get("reading") for path in all_notebooks()}
-    assert [chosen[number] for number in ("03", "04", "05", "06")] == [FITTED] * 4
+    assert [chosen[number] for number in ("03", "04", "05", "06")] == [REGULAR_BIRTHS] * 4
 
 
 def test_table_one_is_the_first_seed_of_the_ledgers_runs(ledger):
-    drawn, stored = pd.read_csv(FIGURES / "table1.csv"), ledger.table_one()
-    assert drawn[["users", "method"]].to_numpy().tolist() == stored[["users", "method"]].to_numpy().tolist()
-    assert drawn.evaluations.to_numpy() == pytest.approx(stored.evaluations.to_numpy(), rel=0.05)
-    assert drawn.share.to_numpy() == pytest.approx(stored.share.to_numpy(), abs=1e-3)
-
-
-def test_notebook_06_says_how_unlucky_its_seed_is(ledger):
-    shares = runs.select(ledger.runs, ledger.plan.table_one()).query("users == 48 and method == 'EMRP'")
-    assert shares.seed[shares.share.idxmin()] == 1
-    assert all(f"{share:.2f}" in prose("06") for share in (shares.share.min(), shares.share.median()))
+    runs = select(ledger.runs, ledger.plan.table_one(readings.MAIN[REGULAR_BIRTHS])).query("seed == 1")
+    both = pd.read_csv(FIGURES / "table1.csv").merge(runs, on=["users", "method"], suffixes=("", "_stored"))
+    assert len(both) == 20
+    assert both.evaluations.to_numpy() == pytest.approx(both.evaluations_stored.to_numpy(), rel=0.05)
+    assert both.distinct_points.to_numpy() == pytest.approx(both.points.to_numpy(), abs=1)
+    assert set(both.method[both.groupby("users").hypervolume.idxmax()]) == {"EMRP"}
 
 
 def test_table_one_costs_about_what_the_paper_prints():
@@ -152,3 +155,10 @@ def test_table_one_costs_about_what_the_paper_prints():
     assert f"{four.published_evaluations:,.0f}" in prose("06")
     assert four.published_evaluations > 5 * eight.published_evaluations
     assert four.published_seconds < eight.published_seconds
+
+
+def test_the_readme_gives_table_ones_call():
+    (call,) = re.findall(r"`(pl\.emrp\(problem, .*)`", (ROOT / "README.md").read_text(encoding="utf-8"))
+    problem = pl.ocdma.paper_network(16).problem()
+    tabled = pl.emrp(problem, seed=1, **readings.options(REGULAR_BIRTHS, 16)["EMRP"])
+    assert eval(call, {"pl": pl, "problem": problem}).x == pytest.approx(tabled.x)

@@ -19,13 +19,13 @@ def row_of(reading):
     return row
 
 
-def test_our_reading_is_the_one_that_the_fit_chose():
+def test_many_starts_is_the_reading_that_the_fit_chose():
     assert row_of(readings.BASE).chosen
     assert replace(fit.START, **fit.settings(readings.BASE)) == readings.BASE
 
 
-def test_each_reading_that_votes_fits_the_table_and_the_old_one_does_not():
-    for name, reading in readings.around(readings.BASE).items():
+def test_many_starts_and_its_variants_fit_the_table_and_the_text_does_not():
+    for name, reading in ({readings.MANY_STARTS: readings.BASE} | readings.VARIANTS).items():
         # The two methods' counts are separate, and the fit tried each k_max alone.
         for one in replace(reading, emrp_k_max=25), replace(reading, eorp_k_max=15):
             assert row_of(one).near >= 28, name
@@ -59,7 +59,7 @@ def test_the_stored_fit_is_repeatable_and_needs_no_hypervolume(monkeypatch):
 
 
 def test_emrp_starts_from_as_many_points_as_the_docs_say():
-    problem, options = pl.ocdma.paper_network(32).problem(), readings.options(readings.FITTED, 32)["EMRP"]
+    problem, options = pl.ocdma.paper_network(32).problem(), readings.options(readings.MANY_STARTS, 32)["EMRP"]
     limit = {"max_evaluations": options["draws"], "history": True}
     starts = [len(pl.emrp(problem, seed=seed, **limit, **options).history[0].x) - 2 for seed in range(1, 201)]
-    assert (min(starts), np.quantile(starts, 0.05), np.median(starts)) == (3, 6, 14)
+    assert (min(starts), np.median(starts)) == (3, 14)

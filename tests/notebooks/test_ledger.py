@@ -1,25 +1,30 @@
 import re
 import shlex
-import subprocess
 from dataclasses import asdict, replace
 from itertools import product
 
+import history
 import nbformat
 import numpy as np
 import pandas as pd
 import pytest
 
 import paretolib as pl
-from companion import measures, readings
-from companion.readings import BASE, FEASIBLE_DRAWS, FITTED, LETTER
+from companion import measures, readings, scores
+from companion.experiment.runs import on_a_budget
+from companion.methods import load_methods
+from companion.readings import BASE, MAIN, MANY_STARTS, REGULAR_BIRTHS
 from companion.replication import __main__ as command
-from companion.replication import cases, methods, protocol, report, rivals, runs, scores, theory, verdicts
-from companion.replication.protocol import COST, DISTANCE, SHARE, Claim
+from companion.replication import cases, protocol, report, rivals, solvers, stored, theory, verdicts
+from companion.replication.ledger import Ledger
+from companion.replication.plan import KEY, Plan, select
+from companion.replication.protocol import CLAIMS, COST, DISTANCE, HYPERVOLUME, RARE, Claim, Measure
 from tools import FIGURES, NOTEBOOKS, ROOT
 from tools.arguments import defaults
 
+SHARE = Measure("share", smallest=0.01)
 A_BEATS_B = Claim("A beats B", "", SHARE, ("A",), ("B",))
-SMALL = runs.Plan(users=(4,), seeds=2, side_seeds=2)
+SMALL = Plan(users=(4,), seeds=2, side_seeds=2)
 
 
 def effect(claim, noise=1e-4, **values):
@@ -77,80 +82,75 @@ def test_costs_compare_as_factors_and_bounds_keep_their_direction():
     assert [effect(replace(A_BEATS_B, bound=-0.01), A=a, B=0.9).outcome for a in (0.895, 0.8)] == ["yes", "no"]
 
 
+def test_a_lead_in_hypervolume_is_in_per_cent_of_emrps():
+    found = effect(replace(A_BEATS_B, measure=HYPERVOLUME), A=90.0, B=80.0, EMRP=200.0)
+    assert found[:2] == ("yes", pytest.approx(5))
+
+
 @pytest.mark.parametrize(
-    ("yeses", "verdict"),
+    ("outcomes", "verdict"),
     [
-        (30, "always"),
-        (27, "nearly always"),
-        (24, "usually"),
-        (18, "about half the time"),
-        (12, "about half the time"),
-        (6, "seldom"),
-        (2, "almost never"),
-        (0, "never"),
+        ("yes yes unclear", "holds"),
+        ("yes unclear", "unclear"),
+        ("yes yes yes no", "mixed"),
+        ("yes no no no", "mixed"),
+        ("yes yes tie", "mixed"),
+        ("unclear unclear no", "mixed"),
+        ("no tie unclear", "fails"),
     ],
 )
-def test_a_verdict_is_graded_by_its_yeses(yeses, verdict):
-    assert protocol.verdict(["yes"] * yeses + ["no"] * (30 - yeses)) == verdict
+def test_a_verdict_hides_no_failure_and_rests_on_most_of_its_cases(outcomes, verdict):
+    assert protocol.verdict(outcomes.split()) == verdict
 
 
-def test_runs_that_cannot_tell_do_not_refute_a_claim():
-    assert protocol.verdict(["unclear", "unclear", "no"]) == "unclear"
+def test_a_verdict_says_where_its_claim_fails_under_each_reading():
+    failing = {(REGULAR_BIRTHS, "crowded", 8), (REGULAR_BIRTHS, "uneven", 4), (REGULAR_BIRTHS, "uneven", 8)}
+    outcomes = pd.DataFrame(
+        [(*case, "no" if case in failing else "yes") for case in product(MAIN, protocol.NETWORKS, (4, 8))],
+        columns=["reading", "network", "users", "outcome"],
+    ).assign(claim=CLAIMS["reach"].title)
+    entries = verdicts.judge(outcomes, SMALL).set_index(["claim", "reading"])[["verdict", "fails_on"]]
+    assert entries.loc[CLAIMS["reach"].title].to_numpy().tolist() == [["mixed", "crowded 8; uneven"], ["holds", ""]]
+    assert set(entries.loc[CLAIMS["most points"].title].verdict) == {"no evidence"}
 
 
-def claim_called(title):
-    (claim,) = [claim for claim in protocol.CLAIMS if claim.title == title]
-    return claim
+def test_the_two_readings_differ_in_three_of_emrps_options():
+    regular, many = (readings.options(name, 16) for name in (REGULAR_BIRTHS, MANY_STARTS))
+    assert regular == many | {"EMRP": many["EMRP"] | {"one_pass": False, "birth_every": 5, "k_max": 20}}
+    assert many == readings.options("fitted to Table I", 16)
 
 
-def test_only_the_readings_that_can_touch_a_claim_are_its_cases():
-    sums, distant = map(claim_called, ["WS-HC has more hypervolume than WS-PSO", "A distant start does EORP no harm"])
-    assert list(SMALL.cases(sums)) == [(name, 4, FITTED) for name in protocol.NETWORKS]
-    assert {reading for _, _, reading in SMALL.cases(distant)} == set(SMALL.readings) - {FEASIBLE_DRAWS}
-
-
-def test_what_the_table_rules_out_or_the_fit_builds_in_has_no_vote(stored):
-    ledger = report.Ledger(stored, replace(SMALL, users=(4, 8), size=4))
-    voting = ledger.outcomes[ledger.outcomes.votes]
-    assert LETTER in set(ledger.outcomes.reading) - set(voting.reading)
-    assert set(voting[voting.claim == protocol.CLAIMS[0].title].users) == {4}
-    entries = ledger.entries.set_index("claim")
-    assert entries.loc["EMRP finds the most points", ["verdict", "cases"]].tolist() == ["no evidence", 0]
-    assert entries.cases.sum() == len(voting)
-
-
-def test_each_reading_changes_one_choice_and_some_method():
-    base = asdict(BASE)
-    for reading in list(SMALL.readings.values())[1:]:
-        changed = [key for key, value in asdict(reading).items() if value != base[key]]
-        assert len(changed) == 1 or changed == ["emrp_k_max", "eorp_k_max"]
-        assert all(any(key in choices for _, choices in methods.METHODS.values()) for key in changed)
-
-
-@pytest.mark.parametrize("choice", asdict(BASE))
-@pytest.mark.parametrize("method", methods.METHODS)
+@pytest.mark.parametrize("choice", sorted(set(asdict(BASE)) - {"distant_start"}))  # the ledger has one such start
+@pytest.mark.parametrize("method", solvers.SOLVERS)
 def test_readings_share_a_methods_runs_only_if_they_give_it_the_same_options(method, choice):
-    case, value = cases.case("fitted", 4, "table"), getattr(BASE, choice)
-    other = replace(BASE, **{choice: not value if isinstance(value, bool) else 2 * value})
-    options = [str(methods.solver(method, reading, case).keywords) for reading in (BASE, other)]
-    assert (options[0] == options[1]) == (methods.setting(method, BASE) == methods.setting(method, other))
+    case, ours = cases.case("fitted", 4), MAIN[REGULAR_BIRTHS]
+    value = getattr(ours, choice)
+    other = replace(ours, **{choice: not value if isinstance(value, bool) else 2 * value})
+    options = [str(solvers.solver(method, reading, case).keywords) for reading in (ours, other)]
+    assert (options[0] == options[1]) == (solvers.setting(method, ours, 4) == solvers.setting(method, other, 4))
+
+
+def test_a_rival_at_eorps_cost_is_run_again_when_eorp_changes():
+    settings = {solvers.setting("WS-HC", replace(BASE, eorp_k_max=k), 4, protocol.SAME_COST) for k in (15, 20)}
+    assert len(settings) == 2
 
 
 def test_a_reading_reaches_the_solver():
     case = cases.case("fitted", 4)
-    options = methods.solver("EORP", readings.NAMED["a first k of K − 1"], case).keywords
+    options = solvers.solver("EORP", readings.NAMED["a first k of K − 1"], case).keywords
     assert options == {"first_k": 3, "k_max": 17, "radius": 0.032, "neighbours": 40}
-    ours = methods.solver("EMRP", readings.NAMED["100 K draws"], case)(case.problem, seed=1)
+    ours = solvers.solver("EMRP", readings.NAMED["100 K draws"], case)(case.problem, seed=1)
     assert np.array_equal(ours.x, pl.emrp(case.problem, seed=1).x)
 
 
-def test_the_released_readings_keep_their_meaning():
-    source = subprocess.check_output(["git", "show", "c741e47:notebooks/companion/readings.py"], cwd=ROOT)
-    exec(source, released := {"__name__": __name__})
+@pytest.mark.parametrize("commit", ["c741e47", "0676a57"])
+def test_the_released_readings_keep_their_meaning(commit, tmp_path):
+    file = "notebooks/companion/readings.py"
+    exec((history.unpack(commit, file, tmp_path / commit) / file).read_bytes(), released := {"__name__": __name__})
+    added = {"redraw": True, "one_pass": False, "birth_every": None}  # at the library's defaults
     for name, users in product(released["NAMED"], (1, 4, 48)):
-        now = readings.options(name, users)
-        assert (now["EMRP"].pop("redraw"), now["EMRP"].pop("one_pass")) == (True, False)  # the library's defaults
-        assert now == released["options"](name, users)
+        then = released["options"](name, users)
+        assert readings.options(name, users) == then | {"EMRP": added | then["EMRP"]}
 
 
 @pytest.mark.parametrize("method", measures.METHODS)
@@ -169,8 +169,8 @@ def test_an_unknown_reading_is_refused_with_the_known_ones():
 @pytest.mark.parametrize("name", ["fitted", "crowded"])
 def test_the_search_for_a_distance_agrees_with_the_true_front(name):
     case = cases.case(name, 4)
-    result, low, span = pl.eorp(case.problem, seed=1, radius=0.1), case.front.min(axis=0), np.ptp(case.front, axis=0)
-    known = scores.distances((result.objectives - low) / span, (case.front - low) / span)
+    result, span = pl.eorp(case.problem, seed=1, radius=0.1), np.ptp(case.front, axis=0)
+    known = scores.distances(result.objectives, case.front)
     assert known.max() > 0.002
     assert [scores.distance_by_search(case.problem, x, span) for x in result.x] == pytest.approx(known, abs=2e-4)
 
@@ -194,20 +194,22 @@ def test_tightening_makes_feasible_points_as_rare_as_asked(name):
     assert drawn / 300 == pytest.approx(100, rel=0.3)
 
 
-@pytest.mark.parametrize(
-    ("method", "reading", "trial"),
-    [("EMRP", FITTED, "one in 100"), ("EMRP", FEASIBLE_DRAWS, "one in 100"), ("Chebyshev", FITTED, "table")],
-)
-def test_every_draw_and_step_is_counted(method, reading, trial):
-    case, calls = cases.case("fitted", 8, "one in 100"), []
+@pytest.fixture(scope="module")
+def one_in_100():
+    return replace(cases.case("fitted", 8), problem=cases.tightened(pl.ocdma.paper_network(8), 100).problem())
+
+
+@pytest.mark.parametrize(("method", "trial"), [("EMRP", RARE), (protocol.REDRAWING, RARE), ("Chebyshev", "table")])
+def test_every_draw_and_step_is_counted(method, trial, one_in_100):
+    case, calls = one_in_100, []
     listening = replace(case.problem, objectives=lambda x: calls.append(len(x)) or case.problem.objectives(x))
-    solver = methods.solver(method, readings.NAMED[reading], case, trial)
+    solver = solvers.solver(method, BASE, case, trial)
     counted = solver(listening, seed=1, max_evaluations=50_000).evaluations
     assert 0 <= sum(calls) - counted < 4096  # the rest of the last batch of draws is not used
 
 
-def test_draws_stop_at_their_number_or_at_the_first_feasible_one():
-    problem = cases.case("fitted", 8, "one in 100").problem
+def test_draws_stop_at_their_number_or_at_the_first_feasible_one(one_in_100):
+    problem = one_in_100.problem
     x, _, drawn = rivals.feasible_draws(problem, np.random.default_rng(1), 1, at_least=5000)
     assert (drawn, len(x)) == (5000, pytest.approx(50, rel=0.5))
     x, _, drawn = rivals.feasible_draws(problem, np.random.default_rng(1), 1, at_least=2)
@@ -220,18 +222,17 @@ def test_a_distant_start_is_distant_on_every_network_and_low_powers_only_on_the_
     case = cases.case(name, users)
 
     def distance(x):
-        return np.median(methods.distances_to(case.front, case.problem.evaluate(np.atleast_2d(x))[0]))
+        return np.median(solvers.distances_to(case.front, case.problem.evaluate(np.atleast_2d(x))[0]))
 
     usual = distance(rivals.feasible_draws(case.problem, np.random.default_rng(0), 200)[0])
-    assert distance(methods.distant_start(case.problem, case.front, seed=1)) > 1.2 * usual > 0.2
-    assert (distance(methods.low_powers(case, BASE.distant_start)) > 1.2 * usual) == (name == "fitted")
+    assert distance(solvers.distant_start(case.problem, case.front, seed=1)) > 1.2 * usual > 0.2
+    assert (distance(solvers.low_powers(case, BASE.distant_start)) > 1.2 * usual) == (name == "fitted")
 
 
-def test_in_every_stored_run_a_rival_spends_no_more_than_eorp(stored):
-    (claim,) = [claim for claim in protocol.CLAIMS if claim.trial == protocol.SAME_COST]
-    for case, grid in runs.Plan().cases(claim).items():
-        spent = runs.select(stored, grid).pivot(index="seed", columns="method", values="evaluations")
-        assert spent.max(axis=1).equals(spent["EORP"]), case
+def test_in_every_stored_run_a_rival_spends_no_more_than_eorp(runs):
+    for case, grid in Plan().cases(CLAIMS["classics"], BASE).items():
+        spent = select(runs, grid).pivot(index="seed", columns="method", values="evaluations")
+        assert spent.drop(columns="EMRP").max(axis=1).equals(spent["EORP"]), case
 
 
 def test_the_rivals_climb_as_ws_hc_does():
@@ -247,7 +248,7 @@ def test_the_rivals_climb_as_ws_hc_does():
 @pytest.mark.parametrize(("method", "enters"), [("WS-HC", False), ("ε-constraint", True), ("Chebyshev", True)])
 def test_only_the_weighted_sum_skips_the_dent(method, enters):
     case = cases.case("dent", 2)
-    f = methods.solver(method + protocol.LONG_STEPS, BASE, case, "EORP's cost")(case.problem, seed=1).objectives
+    f = solvers.solver(method + protocol.LONG_STEPS, BASE, case, "EORP's cost")(case.problem, seed=1).objectives
     assert ((f[:, 0] > 0.3) & (f[:, 0] < 0.5)).any() == enters
 
 
@@ -294,80 +295,87 @@ def test_the_counterexample_to_concavity_is_feasible_and_real():
 
 
 @pytest.fixture(scope="module")
-def stored():
-    return runs.read(FIGURES / "data" / "replication_runs.csv")
-
-
-def test_the_page_follows_from_the_stored_runs(stored):
-    values, ledger = defaults(NOTEBOOKS / "07_replication.ipynb"), report.Ledger(stored, runs.Plan())
-    given = {"first_seed": values["seed"], "seeds": values["seeds"], "side_seeds": values["side_seeds"]}
-    assert runs.Plan(tuple(values["users"]), **given) == ledger.plan
-    assert len(runs.select(stored, ledger.plan.grid())) == len(ledger.plan.grid())
-    assert (FIGURES / "ledger.md").read_text(encoding="utf-8") == ledger.page()
-
-
-def test_each_claim_is_explained_with_the_threshold_that_judges_it():
-    explanations = report.explanations()
-    assert list(explanations) == [claim.title for claim in protocol.CLAIMS]
-    for claim in [claim for claim in protocol.CLAIMS if not claim.by_construction]:
-        rule = f"matters from {claim.measure.smallest:g}" if claim.bound is None else f"the bound is {claim.bound:g}"
-        assert f"{rule}.".replace("-", "−") in " ".join(explanations[claim.title].split()), claim.title
+def runs():
+    return stored.read()
 
 
 @pytest.mark.slow
-def test_a_ledger_with_other_values_does_not_repeat_our_findings(stored):
-    assert report.words("findings") not in report.Ledger(stored, SMALL).page()
+def test_the_page_follows_from_the_stored_runs(runs):
+    values, ledger = defaults(NOTEBOOKS / "07_replication.ipynb"), Ledger(runs, Plan())
+    given = {"first_seed": values["seed"], "seeds": values["seeds"], "side_seeds": values["side_seeds"]}
+    assert Plan(tuple(values["users"]), **given) == ledger.plan
+    assert len(select(runs, ledger.plan.grid())) == len(ledger.plan.grid()) == len(runs)
+    assert (FIGURES / "ledger.md").read_text(encoding="utf-8") == report.page(ledger)
+
+
+@pytest.mark.slow
+def test_a_ledger_with_other_values_has_its_tables_but_none_of_our_findings_or_remarks(runs):
+    page = report.page(Ledger(runs, SMALL))
+    assert "| EMRP on the budget |" in page
+    for remark in report.words("findings"), *report.OUR_REMARKS.findall(report.words("page")):
+        assert remark[:20] not in page
 
 
 def test_the_sample_repeats_each_setting_more_than_once():
-    plan = runs.Plan()
-    table, sample = (pd.DataFrame(list(grid)) for grid in (plan.grid(), plan.sample(plan.grid())))
-    counts = sample.value_counts(["method", "setting"])
-    assert set(table.query("trial == 'table'").value_counts(["method", "setting"]).index) <= set(counts.index)
-    assert set(sample.method) == set(methods.METHODS)
-    assert counts.min() >= 2  # one run that differs is forgiven
+    plan = Plan()
+    sample = pd.DataFrame(list(plan.sample(plan.grid())))
+    assert set(solvers.SOLVERS) - set(sample.method) == {"NSGA-II"}
+    assert sample.value_counts("method").min() >= 2  # one run that differs is forgiven
+    waits = sample.query("method == 'EMRP'").setting.str.extract(r"birth_every=(\w+)")[0].value_counts()
+    assert len(waits) == len(protocol.WAITS) + 1
+    assert waits.min() >= 2
 
 
 @pytest.mark.slow
-def test_a_changed_solver_is_noticed_but_one_tipped_run_is_not(stored, monkeypatch):
+def test_the_stored_runs_of_nsga2_are_repeatable_and_scored_as_in_notebook_06(runs):
+    grid = {run: reading for run, reading in SMALL.on_the_budget().items() if run.method == "NSGA-II"}
+    fresh = stored.compute(SMALL, grid, workers=1)
+    assert fresh.hypervolume_of_ten.to_numpy() == pytest.approx(select(runs, grid).hypervolume_of_ten, rel=0.005)
+    problem, nsga2 = cases.case("fitted", 4).problem, load_methods(ROOT / "examples/methods.py")["NSGA-II"]
+    ours = solvers.SOLVERS["NSGA-II"](problem, seed=1, max_evaluations=550)
+    assert ours.objectives == pytest.approx(on_a_budget("NSGA-II", nsga2, problem, 1, 550).objectives)
+
+
+@pytest.mark.slow
+def test_a_changed_solver_is_noticed_but_one_tipped_run_is_not(runs, monkeypatch):
     grid = {run: reading for run, reading in SMALL.grid().items() if run[::3] == ("table", "EMRP") and run.seed == 1}
-    fresh = runs.compute(SMALL, grid, workers=1)
-    runs.verify(fresh.assign(share=fresh.share + 0.1 * (fresh.index == 0)), stored)
+    fresh = stored.compute(SMALL, grid, workers=1)
+    stored.verify(fresh.assign(hypervolume=fresh.hypervolume * (1 + 0.1 * (fresh.index == 0))), runs)
 
     def emrp(problem, **options):
         return pl.emrp(problem, **options | {"draws": 50})
 
-    monkeypatch.setitem(methods.METHODS, "EMRP", (emrp, methods.METHODS["EMRP"][1]))
-    changed = runs.compute(SMALL, grid, workers=1)
-    with pytest.raises(runs.StaleRunsError, match="out of date"):
-        runs.verify(changed, stored)
+    monkeypatch.setitem(solvers.SOLVERS, "EMRP", emrp)
+    changed = stored.compute(SMALL, grid, workers=1)
+    with pytest.raises(stored.StaleRunsError, match="out of date"):
+        stored.verify(changed, runs)
 
 
 @pytest.mark.parametrize(("first_seed", "recompute", "made"), [(1, False, set()), (8, False, {9}), (1, True, {1, 2})])
-def test_only_the_runs_that_match_are_reused(stored, monkeypatch, first_seed, recompute, made):
+def test_only_the_runs_that_match_are_reused(runs, monkeypatch, first_seed, recompute, made):
     def compute(plan, grid, log=False, **_):
         if log:
-            return pd.DataFrame(list(grid), columns=runs.KEY).assign(share=-1.0)
+            return pd.DataFrame(list(grid), columns=KEY).assign(hypervolume=-1.0)
         checked.extend(grid)
-        return runs.select(stored, grid)
+        return select(runs, grid)
 
     plan, checked = replace(SMALL, first_seed=first_seed), []
-    monkeypatch.setattr(runs, "compute", compute)
-    used = runs.select(runs.gather(plan, stored, recompute=recompute), plan.grid())
+    monkeypatch.setattr(stored, "compute", compute)
+    used = select(stored.gather(plan, runs, recompute=recompute), plan.grid())
     assert len(used) == len(plan.grid())
-    assert set(used.seed[used.share < 0]) == made
-    assert {run.method for run in checked} == (set() if recompute else set(methods.METHODS))
+    assert set(used.seed[used.hypervolume < 0]) == made
+    assert {run.method for run in checked} == (set() if recompute else set(solvers.SOLVERS) - {"NSGA-II"})
 
 
 def test_the_command_on_the_page_takes_every_value(monkeypatch):
     monkeypatch.chdir(ROOT)
     (line,) = [line for line in report.words("page").splitlines() if line.startswith("./run_all.sh ledger")]
     plan = command.plan_for(command.parser().parse_args(shlex.split(line)[2:]))
-    assert (plan.users, plan.main, plan.base) == (
-        (12,),
-        "supplied",
-        replace(BASE, radius=0.02, growth=0.5, eorp_k_max=21),
-    )
+    assert (plan.users, plan.main) == ((12,), "supplied")
+    assert plan.readings == {
+        REGULAR_BIRTHS: replace(MAIN[REGULAR_BIRTHS], radius=0.02, growth=0.5, birth_every=6),
+        MANY_STARTS: replace(BASE, radius=0.02, growth=0.5),
+    }
     assert all(f"`--{name.replace('_', '-')}`" in report.words("page") for name in command.VALUES)
 
 
@@ -375,6 +383,7 @@ def test_the_command_on_the_page_takes_every_value(monkeypatch):
     ("words", "cause"),
     [
         ("--radius 0.02", "--out"),
+        ("--birth-every 0 --out x", "--birth-every must be"),
         ("--radius nan --out x", "--radius must be"),
         ("--side-seeds 1 --out x", "at least 2"),
         ("--users 4 4 --out x", "different numbers"),

@@ -1,10 +1,13 @@
 """Pictures of many runs."""
 
-from collections.abc import Mapping, Sequence
+import textwrap
+from collections.abc import Mapping
+from itertools import cycle, product
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -12,46 +15,55 @@ from matplotlib.patches import Patch
 import paretolib as pl
 
 from .. import Array
-from ..readings import FITTED, LETTER
+from ..readings import LETTER, MANY_STARTS, REGULAR_BIRTHS
 from . import BLUE, ORANGE, STYLES, TRUE_FRONT, canvas, legend_below
 
 # Each outcome has a colour and a sign, so that the picture also reads in grey.
 OUTCOMES = {"yes": (BLUE, "+"), "tie": ("0.8", "$=$"), "no": (ORANGE, "x"), "unclear": ("#F7EFC0", "$?$")}
-LABELS = {"share": "hypervolume share", "evaluations": "evaluations"}
+READINGS: dict[str, dict[str, Any]] = {
+    REGULAR_BIRTHS: {"color": BLUE, "marker": "o"},
+    MANY_STARTS: {"color": ORANGE, "marker": "s", "markerfacecolor": "none", "markersize": 8, "linestyle": "--"},
+    LETTER: {"color": "0.35", "marker": "x", "linestyle": ":"},
+}
 TOYS = ("dent", "DTLZ2")
 
 
 def cases(outcomes: pd.DataFrame) -> Figure:
-    """A bar for each claim, network and size, shared out among the outcomes under the readings that have a vote."""
-    outcomes = outcomes[outcomes.votes]
-    claims, sizes = list(outcomes.claim.unique()), sorted(outcomes.users.unique())
-    panels = outcomes.network.replace(dict.fromkeys(TOYS, "toy"))
-    order = [panel for panel in ("supplied", "fitted", "crowded", "uneven", "toy") if panel in set(panels)]
-    widths = [1 if panel == "toy" else len(sizes) for panel in order]
-    size = (4.6 + 0.48 * sum(widths), 1.5 + 0.26 * len(claims))
-    figure, axes = canvas(len(order), size=size, sharey=True, width_ratios=widths)
-    for ax, panel, width in zip(axes, order, widths, strict=True):
-        for _, own in outcomes[panels == panel].groupby(["claim", "users"]):
-            left = -0.45 + (0 if panel == "toy" else sizes.index(own.users.iloc[0]))
-            row = claims.index(own.claim.iloc[0])
-            for outcome, (colour, sign) in OUTCOMES.items():
-                if part := 0.9 * (own.outcome == outcome).mean():
-                    ax.barh(row, part, 0.82, left, color=colour)
-                    ax.plot(left + part / 2, row, **_sign(sign))
-                    left += part
-        ax.set(title=panel, xlim=(-0.5, width - 0.5), xticks=[])
-        if panel != "toy":
-            ax.set(xticks=range(width), xticklabels=sizes, xlabel="users K")
-        ax.tick_params(length=0)
+    """A square for each case, with a row for each claim and a column for each reading, network and size."""
+    claims, readings = list(outcomes.claim.unique()), list(outcomes.reading.unique())
+    outcomes = outcomes.assign(
+        network=outcomes.network.replace(dict.fromkeys(TOYS, "toy")),
+        users=outcomes.users.astype(str).mask(outcomes.network.isin(TOYS), ""),
+    )
+    sizes = {network: sorted(set(own.users), key=lambda k: int(k or 0)) for network, own in outcomes.groupby("network")}
+    networks = list(outcomes.network.unique())
+    widths = [len(sizes[network]) for network in networks]
+    size = (4.4 + 0.25 * sum(widths) * len(readings), 1.6 + 0.33 * len(claims))
+    figure, axes = canvas(len(networks) * len(readings), size=size, sharey=True, width_ratios=widths * len(readings))
+    figure.get_layout_engine().set(w_pad=0.02, wspace=0)
+    for ax, (reading, network) in zip(axes, product(readings, networks), strict=True):
+        for outcome, own in outcomes.query("reading == @reading and network == @network").groupby("outcome"):
+            colour, sign = OUTCOMES[str(outcome)]
+            columns, rows = own.users.map(sizes[network].index), own.claim.map(claims.index)
+            ax.barh(rows, 0.88, 0.82, columns - 0.44, color=colour)
+            ax.plot(columns, rows, linestyle="none", **_sign(sign))
+        heading = f"{reading}\n" if network == networks[1] else ""
+        ax.set_title(network, fontsize=9.5)
+        ax.annotate(heading, (0.5, 1), xycoords="axes fraction", xytext=(0, 10), textcoords="offset points",
+                    ha="center", va="bottom", weight="bold")  # fmt: skip
+        ax.set(xlim=(-0.5, len(sizes[network]) - 0.5), xticks=range(len(sizes[network])), xticklabels=sizes[network])
+        ax.tick_params(length=0, labelsize=9)
         ax.spines[:].set_visible(False)
+        ax.spines["left"].set(visible=network == networks[0], position=("outward", 2))
         ax.grid(False)
-    axes[0].set_yticks(range(len(claims)), claims, fontsize=9.5)
+    axes[0].set_yticks(range(len(claims)), [textwrap.fill(claim, 58) for claim in claims], fontsize=9)
     axes[0].set_ylim(len(claims) - 0.4, -0.6)
     keys = [
         (Patch(color=colour), Line2D([], [], linestyle="none", **_sign(sign))) for colour, sign in OUTCOMES.values()
     ]
-    title = "A bar is split where the readings disagree. A blank was not tested."
-    figure.legend(keys, OUTCOMES, loc="outside lower center", ncols=4, title=title, handlelength=1.1)
+    title = "Each column is a number of users. A blank was not tested."
+    labels = ["shown", "fails: a tie", "fails", "the runs cannot tell"]
+    figure.legend(keys, labels, loc="outside lower center", ncols=4, title=title, handlelength=1.1)
     return figure
 
 
@@ -61,18 +73,41 @@ def counts(table: pd.DataFrame) -> Figure:
     for row, method in zip(axes, ("EMRP", "EORP"), strict=True):
         for ax, count in zip(row, ("points", "evaluations", "iterations"), strict=True):
             own = table[(table.method == method) & (table["count"] == count)]
-            fitted, letter = own[own.reading == FITTED], own[own.reading == LETTER]
-            band = fitted.published / fitted.factor, fitted.published * fitted.factor
-            ax.fill_between(fitted.users, *band, color="0.88", linewidth=0, label="near the published")
-            ax.plot(fitted.users, fitted.published, "k_", markersize=14, markeredgewidth=2, label="published")
-            ax.plot(fitted.users, fitted.ours, label=f"{method}, {FITTED}", **STYLES[method])
-            ax.plot(letter.users, letter.ours, ":x", color="0.35", label=LETTER)
+            paper = own.drop_duplicates("users")
+            band = paper.published / paper.factor, paper.published * paper.factor
+            ax.fill_between(paper.users, *band, color="0.88", linewidth=0, label="near the published")
+            ax.plot(paper.users, paper.published, "k_", markersize=14, markeredgewidth=2, label="published")
+            for reading, ours in own.groupby("reading", sort=False):
+                ax.plot(ours.users, ours.ours, label=reading, **READINGS[str(reading)])
             ax.set(title=f"{method}: {count}", xscale="log", yscale="log" if count == "evaluations" else "linear")
-            ax.set_xticks(fitted.users, fitted.users)
+            ax.set_xticks(paper.users, paper.users)
             ax.minorticks_off()
     for ax in axes[-1]:
         ax.set_xlabel("users K")
     return legend_below(figure)
+
+
+def waits(table: pd.DataFrame) -> Figure:
+    """EMRP's lead over WS-HC against the wait between births, with the published lead and the waits that fit."""
+    figure, ax = canvas(size=(8.0, 4.8))
+    each_wait = table.drop_duplicates("wait")
+    for wait in each_wait.wait[each_wait.fits]:
+        ax.axvspan(wait - 0.5, wait + 0.5, color="0.92", linewidth=0, zorder=0, label="waits that fit the counts")
+    if table.published_lead.notna().any():
+        band = table.published_lead.min(), table.published_lead.max()
+        ax.axhspan(*band, color=ORANGE, alpha=0.25, linewidth=0, label="published lead")
+    ax.axhline(0, color="0.2", linewidth=0.8)
+    sizes = table.groupby("users")
+    colours = colormaps["Blues"](np.linspace(0.45, 1, len(sizes)))
+    for (users, own), colour, marker in zip(sizes, colours, cycle("os^Dv")):
+        ax.plot(own.wait, own.lead, marker=marker, markersize=5, color=colour, label=f"{users} users")
+    ax.set(xlabel="wait between births (iterations)", ylabel="EMRP's median lead over WS-HC\n(% of EMRP's hypervolume)")
+    ax.set(xticks=each_wait.wait, xlim=(each_wait.wait.min() - 0.5, each_wait.wait.max() + 0.5))
+    ax.grid(False)
+    top = ax.secondary_xaxis("top")
+    top.set(xticks=each_wait.wait, xticklabels=each_wait.near, xlabel="counts that are near Table I's")
+    top.tick_params(length=0)
+    return legend_below(figure, columns=4)
 
 
 def _sign(sign: str) -> dict[str, Any]:
@@ -98,20 +133,21 @@ def equal_powers(panels: Mapping[str, tuple[Array, Array, Array]], names: tuple[
     return legend_below(figure)
 
 
-def distributions(runs: pd.DataFrame, columns: Sequence[str], title: str) -> Figure:
-    """A dot for each run and a marker at the median, by size and method; a panel for each of `columns`."""
-    figure, axes = canvas(len(columns), size=(9.0, 3.8), squeeze=False)
+def distributions(runs: pd.DataFrame, title: str) -> Figure:
+    """A dot for each run's `per_cent` and a marker at the median, by size and method; a panel for each reading."""
+    readings = runs.groupby("reading", sort=False)
+    figure, axes = canvas(len(readings), size=(9.0, 3.8), sharey=True)
     sizes = np.unique(runs.users)
-    for ax, column in zip(axes.flat, columns, strict=True):
-        for i, (method, rows) in enumerate(runs.groupby("method", sort=False)):
+    for ax, (reading, own) in zip(axes, readings, strict=True):
+        for i, (method, rows) in enumerate(own.groupby("method", sort=False)):
             shift, spread = (i - 1.5) * 0.2, (rows.seed.rank(pct=True) - 0.5) * 0.14
             places = np.searchsorted(sizes, rows.users) + shift + spread
-            ax.plot(places, rows[column], ".", color=STYLES[method]["color"], markersize=3, alpha=0.5)
-            medians, edge = rows.groupby("users")[column].median(), {"markeredgecolor": "black", "linestyle": "none"}
+            ax.plot(places, rows.per_cent, ".", color=STYLES[method]["color"], markersize=3, alpha=0.5)
+            medians, edge = rows.groupby("users").per_cent.median(), {"markeredgecolor": "black", "linestyle": "none"}
             ax.plot(np.arange(len(sizes)) + shift, medians, label=method, **edge, **STYLES[method])
-        ax.set(xticks=range(len(sizes)), xticklabels=sizes, xlabel="users K", ylabel=LABELS[column])
-        ax.set_yscale("log" if column == "evaluations" else "linear")
+        ax.set(title=reading, xticks=range(len(sizes)), xticklabels=sizes, xlabel="users K")
         ax.grid(False, axis="x")
+    axes[0].set_ylabel("hypervolume\n(% of EMRP's median)")
     figure.suptitle(f"{title}: each run, and the median", fontsize="medium")
     return legend_below(figure)
 
@@ -123,18 +159,15 @@ def origins(panels: Mapping[str, tuple[Array, pl.Result]], heading: str) -> tupl
         "born later": {"marker": "+", "color": ORANGE, "markersize": 9, "markeredgewidth": 1.6},
         "a seeker": {"marker": "s", "color": "0.2"},
     }
-    figure, axes = canvas(len(panels), size=(10.5, 3.9))
+    figure, axes = canvas(len(panels), size=(9.0, 3.9), sharex=True, sharey=True)
     tables = []
     for ax, (title, (front, result)) in zip(axes, panels.items(), strict=True):
         first, last = len(result.history[0].x), result.history[-1].objectives
         ax.plot(*front.T, label="best known front", **TRUE_FRONT)
         for origin, points in zip(looks, (last[2:first], last[first:], last[:2]), strict=True):
             ax.plot(*points.T, linestyle="none", label=origin, **looks[origin])
-            tables.append(
-                pd.DataFrame(points, columns=result.names).assign(panel=title.replace("\n", ", "), origin=origin)
-            )
-        ax.set(xlabel=result.names[0])
-        ax.set_title(f"{title}\nshare: {pl.hypervolume_share(result.objectives, front):.3f}", fontsize=10)
+            tables.append(pd.DataFrame(points, columns=result.names).assign(panel=title, origin=origin))
+        ax.set(title=title, xlabel=result.names[0])
     axes[0].set_ylabel(result.names[1])
     figure.suptitle(heading, fontsize="medium")
     return legend_below(figure), pd.concat(tables)

@@ -1,6 +1,7 @@
-"""The ledger: the paper's claims, tested under every reading of it.
+"""The ledger: the paper's claims, tested under two readings of it.
 
-`protocol` has the rules. `cases` are the problems and `methods` the solvers; `runs` crosses them, and `scores` reduces
-each run to a row. `verdicts` judges those rows, `theory` adds what needs no runs, and `report` lays out the tables.
-The words are written out in the Markdown files here; tests/notebooks/test_findings.py holds them to the runs.
+`protocol` has the claims and the rules. `cases` are the problems and `solvers` the methods; `plan` crosses them into
+runs, which `stored` makes, scores and checks. `verdicts` judges those, `theory` adds what needs no runs, and `ledger`
+holds all the numbers. `report` fills them into the Markdown files here, whose sentences quote them by the names that
+`quoted` gives. tests/notebooks/test_findings.py holds the rest of each sentence to the runs.
 """

@@ -3,20 +3,20 @@
 import argparse
 import math
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import paretolib as pl
 
 from ..drawing import replication as drawing
 from ..output import Output, render
-from ..readings import BASE
-from . import runs
-from .report import CASES_PICTURE, COUNTS_PICTURE, Ledger
-
-RUNS = "data/replication_runs"  # within a folder of figures
+from ..readings import MAIN, REGULAR_BIRTHS
+from . import report, stored
+from .ledger import Ledger
+from .plan import Plan
+from .stored import RUNS
 
 VALUES = {
+    "birth_every": 'the iterations between the births of EMRP, under "regular births"',
     "radius": "epsilon of EORP and EMRP, as a fraction of the diagonal of the box of powers",
     "growth": "the power of K with which epsilon grows from its value at K = 16; 0.5 if only --radius is given",
     "neighbours": "points tried in each trust region, for each user",
@@ -27,9 +27,9 @@ VALUES = {
     "climber_radius": "the hill climber's step, in the unit of --radius",
 }
 SIZES = {
-    "size": "the verdicts use the sizes up to this one",
+    "size": "the largest size beyond Table I's own experiment",
     "seeds": "runs for Table I",
-    "side_seeds": "runs for each reading",
+    "side_seeds": "runs for each other case",
 }
 
 
@@ -45,18 +45,18 @@ def parser() -> argparse.ArgumentParser:
     add("--gain", nargs="+", default=[], metavar="FILE", help="their gain matrices, in the same order")
     add("--gain-unit", choices=["linear", "dB"], help="of those matrices")
     for name, text in VALUES.items():
-        ours = getattr(BASE, name)
+        ours = getattr(MAIN[REGULAR_BIRTHS], name)
         add(f"--{name.replace('_', '-')}", type=type(ours), metavar="X", help=f"{text} ({ours})")
-    add("--non-dominated", action="store_true", help="EMRP starts from the non-dominated draws alone")
-    add("--users", nargs="+", type=int, metavar="K", help=f"the stand-ins' sizes {runs.Plan().users}")
-    add("--seed", type=int, default=runs.Plan().first_seed, metavar="N", help="the first seed")
+    add("--non-dominated", action="store_true", help="under both readings, start from non-dominated draws alone")
+    add("--users", nargs="+", type=int, metavar="K", help=f"the stand-ins' sizes {Plan().users}")
+    add("--seed", type=int, default=Plan().first_seed, metavar="N", help="the first seed")
     for name, text in SIZES.items():
-        ours = getattr(runs.Plan(), name)
+        ours = getattr(Plan(), name)
         add(f"--{name.replace('_', '-')}", type=int, default=ours, metavar="N", help=f"{text} ({ours})")
     return parser
 
 
-def plan_for(request: argparse.Namespace) -> runs.Plan:
+def plan_for(request: argparse.Namespace) -> Plan:
     given = {name: getattr(request, name) for name in VALUES if getattr(request, name) is not None}
     for name in (*given, *SIZES):
         if not 0 < getattr(request, name) < math.inf:
@@ -68,12 +68,13 @@ def plan_for(request: argparse.Namespace) -> runs.Plan:
     unit = {"gain_unit": request.gain_unit} if request.gain_unit else {}
     gains = request.gain or [None] * len(request.network)
     own = tuple(pl.ocdma.read_network(table, gain, **unit) for table, gain in zip(request.network, gains, strict=True))
-    users = tuple(map(len, own)) or tuple(request.users or runs.Plan().users)
+    users = tuple(map(len, own)) or tuple(request.users or Plan().users)
     if "radius" in given:
         given.setdefault("growth", 0.5)  # so that it is the same fraction of the diagonal at every size
-    base = replace(BASE, one_pass=not request.non_dominated, **given)
-    plan = runs.Plan(users, request.size, request.seed, request.seeds, request.side_seeds, base, own)
-    if plan != runs.Plan() and request.out is None:
+    if request.non_dominated:
+        given["one_pass"] = False
+    plan = Plan(users, request.size, request.seed, request.seeds, request.side_seeds, given, own)
+    if plan != Plan() and request.out is None:
         raise ValueError("with values of your own, name a folder with --out, so that the project's ledger stays")
     return plan
 
@@ -84,10 +85,10 @@ def main(words: list[str]) -> int:
         plan, figures = plan_for(request), request.checkout / "figures"
         output = Output(folder := request.out or figures)
         folder.mkdir(parents=True, exist_ok=True)  # fail now if it cannot be written, not minutes later
-        stored = runs.read(figures / f"{RUNS}.csv") if request.reuse else None
+        reused = stored.read(figures / f"{RUNS}.csv") if request.reuse else None
         cache = request.cache or request.checkout / "build" / "ledger"
-        table = runs.gather(plan, stored, cache=cache, workers=request.workers)
-    except (ValueError, OSError, runs.StaleRunsError) as error:
+        table = stored.gather(plan, reused, cache=cache, workers=request.workers)
+    except (ValueError, OSError, stored.StaleRunsError) as error:
         print(f"run_all.sh ledger: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
@@ -96,15 +97,16 @@ def main(words: list[str]) -> int:
     output.table(RUNS, table)
     ledger = Ledger(table, plan)
     pictures = {
-        CASES_PICTURE: (drawing.cases(ledger.outcomes), ledger.outcomes),
-        COUNTS_PICTURE: (drawing.counts(ledger.counts), ledger.counts),
+        "replication_readings": (drawing.cases(ledger.outcomes), ledger.outcomes),
+        "replication_counts": (drawing.counts(ledger.counts), ledger.counts),
+        "replication_waits": (drawing.waits(ledger.waits), ledger.waits),
     }
     for name, (picture, data) in pictures.items():
         output.file(f"{name}.png", render(picture, dpi=150))
         output.file(f"{name}.pdf", render(picture, "pdf", metadata={"CreationDate": None}))
         output.table(f"data/{name}", data)
     output.table("ledger", ledger.entries)
-    output.file("ledger.md", ledger.page().encode())
+    output.file("ledger.md", report.page(ledger).encode())
     print(f"Wrote {folder / 'ledger.md'}")
     return 0
 

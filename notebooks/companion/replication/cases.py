@@ -13,7 +13,7 @@ from paretolib.ocdma import Network
 
 from .. import Array, toys
 from ..networks import uneven_network
-from .protocol import THREE_OBJECTIVES
+from .protocol import ONE_IN, RARE, TABLE, THREE_OBJECTIVES
 
 STAND_INS: dict[str, Callable[[int], Network]] = {
     "fitted": pl.ocdma.paper_network,
@@ -32,26 +32,21 @@ class Case:
 
 
 @cache
-def case(source: str | Network, users: int, trial: str = "table") -> Case:
+def case(source: str | Network, users: int, trial: str = TABLE) -> Case:
     """A stand-in or a toy by its name, or a network itself, as a trial needs it."""
     if source == "dent":
         return Case(toys.dented().problem, toys.dented().front)
     if source == "DTLZ2":
         return _sphere()
     network = STAND_INS[source](users) if isinstance(source, str) else source
-    if rarity(trial):
-        network = tightened(network, rarity(trial))
+    if trial == RARE:
+        network = tightened(network, ONE_IN)
     front = pl.ocdma.reference_front(network)
     if len(front.x) < 2:
         raise ValueError(f"with {users} users, the same powers are best for SE and EE: there is no front to find")
     if trial == THREE_OBJECTIVES:
         return _with_fairness(network, front.x)
     return Case(network.problem(), front.objectives, (network.least_powers(), front.x[-1]))
-
-
-def rarity(trial: str) -> int:
-    """The 100 of the trial "one in 100", and 0 for a trial of another kind."""
-    return int(trial.removeprefix("one in ")) if trial.startswith("one in ") else 0
 
 
 def tightened(network: Network, one_in: int) -> Network:

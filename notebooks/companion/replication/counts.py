@@ -3,15 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from ..measures import published_table
+from ..experiment.table import published_table
 
 NEAR = {"points": 1.35, "evaluations": 1.6, "iterations": 1.35}  # a count is near if it is within this factor
+
+
+def plain_name(column: str) -> str:
+    """What the ledger's runs call a column of the published table."""
+    return column.removeprefix("published_").removeprefix("distinct_")
 
 
 def beside_published(runs: pd.DataFrame) -> pd.DataFrame:
     """A row for each count of each method and size in Table I: the median of `runs`, and the published value."""
     key = ["method", "users"]
-    published = published_table().rename(columns=lambda name: name.removeprefix("published_").removeprefix("distinct_"))
+    published = published_table().rename(columns=plain_name)
     ours = runs.groupby(key)[list(NEAR)].median().reset_index().melt(key, var_name="count", value_name="ours")
     counts = ours.merge(published.melt(key, list(NEAR), "count", "published"))
     factor = counts["count"].map(NEAR)

@@ -1,6 +1,7 @@
 """./run_all.sh fit: choose the settings that the paper leaves open, so that EMRP and EORP give Table I's counts.
 
-The counts are points, evaluations and iterations. No hypervolume is computed here, so that it can test the result.
+The counts are points, evaluations and iterations. No hypervolume is computed here. The births keep the printed
+timetable, and the result is the reading "many starts".
 """
 
 import argparse
@@ -12,7 +13,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..measures import METHODS
+from ..methods import METHODS
 from ..output import Output
 from ..readings import Reading
 from ..scores import distinct_points

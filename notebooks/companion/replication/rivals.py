@@ -1,8 +1,10 @@
-"""Rivals that the paper names but does not run, and the plainest one of all. They maximise every objective."""
+"""Rivals that the paper does not run: two scalarisations, random search and NSGA-II. They maximise every objective."""
 
+import runpy
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +12,7 @@ import paretolib as pl
 from paretolib.indicators import front_rows
 
 from .. import Array
+from ..user_files import PROJECT
 
 Merit = Callable[[Array], Array]  # from the objectives of m points to a number for each; higher is better
 TARGETS = 20  # as many as the weighted sum has weights
@@ -86,9 +89,7 @@ def scalarise(
 def random_search(problem: pl.Problem, *, seed: int, max_evaluations: int) -> pl.Result:
     """The non-dominated among uniform draws."""
     x = np.random.default_rng(seed).uniform(problem.lower, problem.upper, (max_evaluations, len(problem.lower)))
-    f, constraints = problem.evaluate(x)
-    feasible = (constraints <= 0).all(axis=1)
-    return _result(problem, x[feasible], f[feasible], max_evaluations, seed)
+    return _feasible_front(problem, x, seed)
 
 
 def best_of_random_search(problem: pl.Problem, *, seed: int, max_evaluations: int) -> pl.Result:
@@ -104,6 +105,26 @@ def best_of_random_search(problem: pl.Problem, *, seed: int, max_evaluations: in
         kept.append(covers.sum(axis=1).argmax())
         covers = covers[:, ~covers[kept[-1]]]
     return _result(problem, found.x[kept], found.objectives[kept], max_evaluations, seed)
+
+
+def nsga2(problem: pl.Problem, **options: int) -> None:
+    """Run pymoo's NSGA-II, exactly as the example of an added method has it."""
+    runpy.run_path(str(PROJECT / "examples" / "methods.py"))["nsga2"](problem, **options)
+
+
+def with_all_it_evaluates(
+    method: Callable[..., Any], problem: pl.Problem, *, seed: int, max_evaluations: int, **options: Any
+) -> pl.Result:
+    """The front of all the points that `method` evaluates within its budget, whichever of them it returns."""
+    asked = []
+
+    def objectives(x: Array) -> Any:
+        asked.append(np.array(x))
+        return problem.objectives(x)
+
+    method(replace(problem, objectives=objectives), seed=seed, max_evaluations=max_evaluations, **options)
+    x = np.vstack(asked)[:max_evaluations]
+    return _feasible_front(problem, x, seed)
 
 
 def feasible_draws(
@@ -124,6 +145,12 @@ def feasible_draws(
         found += [(x[row].copy(), f[row].copy()) for row in np.flatnonzero(feasible[:used])]
         drawn += used
     return np.array([x for x, _ in found]), np.array([f for _, f in found]), drawn
+
+
+def _feasible_front(problem: pl.Problem, x: Array, seed: int) -> pl.Result:
+    f, constraints = problem.evaluate(x)
+    feasible = (constraints <= 0).all(axis=1)
+    return _result(problem, x[feasible], f[feasible], len(x), seed)
 
 
 def _result(problem: pl.Problem, x: Array, f: Array, evaluations: int, seed: int) -> pl.Result:

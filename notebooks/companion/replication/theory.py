@@ -7,8 +7,8 @@ from paretolib.ocdma.reference import proved_concave, se_hessian
 
 from .. import Array
 from .cases import STAND_INS
-from .protocol import CLAIMS
-from .runs import Plan
+from .plan import Plan
+from .protocol import NETWORKS
 
 
 def sag(network: Network) -> tuple[Array, float]:
@@ -26,8 +26,8 @@ def sag(network: Network) -> tuple[Array, float]:
 def concavity(plan: Plan) -> dict[str, str]:
     """For each network: "proved" at every size, "refuted" at one, or "left open"."""
     found = {}
-    for name in plan.networks(CLAIMS[0]):
-        sources = {users: plan.source(name, users) for users in plan.sizes(CLAIMS[0])}
+    for name in (plan.main, *NETWORKS[1:]):
+        sources = {users: plan.source(name, users) for users in plan.users if users <= plan.largest_side_size}
         networks = [STAND_INS[one](users) if isinstance(one, str) else one for users, one in sources.items()]
         if any(sag(network)[1] > 1e-9 for network in networks):
             found[name] = "refuted"

@@ -1,4 +1,4 @@
-"""From runs to an outcome for each claim, network, size and reading, and from those to a verdict for each claim."""
+"""From runs to an outcome for each case of a claim, and from those to its verdict under each reading."""
 
 from typing import NamedTuple
 
@@ -8,8 +8,8 @@ from scipy import stats
 
 from .. import Array
 from . import protocol
-from .protocol import BY_READING, CLAIMS, NO, NO_EVIDENCE, RARE, TIE, UNCLEAR, YES, Claim
-from .runs import Plan, select
+from .plan import Plan, select
+from .protocol import CLAIMS, NO, NO_EVIDENCE, TIE, UNCLEAR, YES, Claim, Measure
 
 WORST_FIRST = (NO, TIE, UNCLEAR, YES)
 
@@ -27,17 +27,12 @@ class Effect(NamedTuple):
     rival_value: float
 
 
-class Entry(NamedTuple):
-    """A row of the ledger. Of a claim's `cases`, `yes` show it and `no` show the opposite."""
-
-    claim: str
-    section: str
-    users: str
-    verdict: str
-    cases: int
-    yes: int
-    no: int
-    headline: bool
+def by_seed(rows: pd.DataFrame, measure: Measure) -> pd.DataFrame:
+    """The `measure` of runs on one problem, with a row for each seed and a column for each method."""
+    values = rows.pivot(index="seed", columns="method", values=measure.column)
+    if measure.per_cent:
+        return 100 * values / rows.hypervolume[rows.method == "EMRP"].median()
+    return values
 
 
 def effect(claim: Claim, rows: pd.DataFrame) -> Effect:
@@ -47,7 +42,7 @@ def effect(claim: Claim, rows: pd.DataFrame) -> Effect:
     """
     measure = claim.measure
     scale, unscale = (np.log, np.exp) if measure.ratio else (np.positive, np.positive)
-    values = scale(rows.pivot(index="seed", columns="method", values=measure.column))
+    values = scale(by_seed(rows, measure))
     means, sign = unscale(values.mean()), -1 if measure.lower_is_better else 1
 
     def compare(method: str, rival: str) -> tuple[tuple[int, float], Effect]:
@@ -74,29 +69,36 @@ def _mean_and_interval(values: Array) -> Array:
 
 
 def outcomes(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
-    """A row for each case of each claim, and whether it has a vote."""
+    """A row for each case of each claim that our runs can judge. A case is a reading, a network and a size."""
     rows = []
-    for claim in CLAIMS:
-        own, voting = table[table.trial == claim.trial], plan.cases(claim)
-        for case, grid in (voting | plan.asides(claim)).items():
-            votes = case in voting and not claim.by_construction
-            rows.append((claim.title, *case, votes, *effect(claim, select(own, grid))))
-    return pd.DataFrame(rows, columns=["claim", "network", "users", "reading", "votes", *Effect._fields])
+    for claim in CLAIMS.values():
+        if claim.by_construction:
+            continue
+        own = table[(table.trial == claim.trial) & table.method.isin(claim.methods)]
+        for name, reading in plan.readings.items():
+            for (network, users), grid in plan.cases(claim, reading).items():
+                rows.append((claim.title, name, network, users, *effect(claim, select(own, grid))))
+    return pd.DataFrame(rows, columns=["claim", "reading", "network", "users", *Effect._fields])
 
 
-def by_rarity(table: pd.DataFrame, plan: Plan) -> pd.DataFrame:
-    """The claim about rare feasible points, at each rarity."""
-    rows = [(*cell, *effect(RARE, select(table, grid))) for cell, grid in plan.rarities().items()]
-    return pd.DataFrame(rows, columns=["reading", "one_in", "network", *Effect._fields])
+def judge(outcomes: pd.DataFrame, plan: Plan) -> pd.DataFrame:
+    """A row for each claim under each reading: its verdict, and the networks and sizes on which it fails."""
+    rows = []
+    for claim in CLAIMS.values():
+        for reading in plan.readings:
+            cases = outcomes[(outcomes.claim == claim.title) & (outcomes.reading == reading)]
+            verdict = NO_EVIDENCE if claim.by_construction else protocol.verdict(list(cases.outcome))
+            rows.append((claim.title, claim.section, reading, verdict, _failures(cases)))
+    return pd.DataFrame(rows, columns=["claim", "section", "reading", "verdict", "fails_on"])
 
 
-def judge(claim: Claim, cases: pd.DataFrame, sizes: list[int]) -> Entry:
-    """`cases` are the claim's rows of `outcomes`, and `sizes` the numbers of users behind them."""
-    found = list(cases.outcome[cases.votes])
-    users = f"{min(sizes)} to {max(sizes)}" if len(sizes) > 1 else str(sizes[0])
-    verdict = protocol.verdict(found) if found else NO_EVIDENCE
-    if {0.0, 1.0} <= set((cases.outcome == YES)[cases.votes].groupby(cases.reading).mean()):
-        verdict = BY_READING
-    return Entry(
-        claim.title, claim.section, users, verdict, len(found), found.count(YES), found.count(NO), claim.headline
-    )
+def _failures(cases: pd.DataFrame) -> str:
+    """Such as "crowded 16, 32; uneven". A network stands alone if the claim fails at every size that was tried."""
+    failed = cases.outcome.isin([NO, TIE])
+    if len(cases) and failed.all():
+        return "all"
+    places = []
+    for network, own in cases[failed].groupby("network", sort=False):
+        everywhere = len(own) == (cases.network == network).sum()
+        places.append(f"{network}" if everywhere else f"{network} {', '.join(map(str, own.users))}")
+    return "; ".join(places)
