@@ -34,7 +34,7 @@ def choice(gains, goal, scales):
 
 
 def births(walkers, seekers, waited, options):
-    """The new walkers, `waited` iterations after the last ones. As the paper prints it, the wait is k."""
+    """The new walkers, `waited` iterations after the last ones. The default reading waits 5; the paper prints k."""
     k = len(walkers)
     return list(seekers) if waited == (options["birth_every"] or k) and k < options["k_max"] else []
 

@@ -12,7 +12,7 @@ from companion.readings import LETTER, MANY_STARTS, REGULAR_BIRTHS
 from companion.replication import cases, quoted, report, stored, theory
 from companion.replication.ledger import Ledger
 from companion.replication.plan import Plan, select
-from companion.replication.protocol import BEST_TEN, CLAIMS, COST, FITS, SUMS
+from companion.replication.protocol import BEST_TEN, CLAIMS, COST, FITS, SUMS, verdict
 from tools import FIGURES, NOTEBOOKS, ROOT
 from tools.arguments import all_notebooks, defaults
 
@@ -59,7 +59,7 @@ def test_each_finding_links_to_its_evidence():
 def test_regular_births_give_the_published_lead_and_many_starts_do_not(ledger):
     sums = ledger.leads[list(SUMS)].stack()
     assert sums[REGULAR_BIRTHS].between(sums["published"].min(), sums["published"].max()).all()
-    assert sums[MANY_STARTS].max() < 1
+    assert sums[MANY_STARTS].abs().max() < 1
     for claim in "over the sums", "over EORP", "spread", "ten points":
         assert set(found(ledger, claim).outcome["fitted"]) == {"yes"}, claim
     assert "yes" not in set(found(ledger, "over the sums", MANY_STARTS).outcome["fitted"])
@@ -84,6 +84,12 @@ def test_the_counts_cannot_choose(ledger):
 def test_what_speaks_against_regular_births(ledger):
     assert ledger.effort(REGULAR_BIRTHS)[[32, 48]].max() < ledger.effort("published").min()
     assert ledger.leads.loc[REGULAR_BIRTHS].EORP.max() > ledger.leads.loc["published"].EORP.max() + 2
+    assert select(ledger.runs, ledger.plan.table_one(readings.MAIN[REGULAR_BIRTHS])).points.max() < 25
+
+
+@pytest.mark.slow
+def test_without_the_network_on_which_it_was_chosen_the_lead_over_eorp_is_unclear(ledger):
+    assert verdict(list(found(ledger, "over EORP").outcome[["crowded", "uneven"]])) == "unclear"
 
 
 @pytest.mark.slow
@@ -112,6 +118,7 @@ def test_nsga2_wins_on_the_budget_and_is_level_with_a_finished_emrp(ledger, read
     assert set(found(ledger, "NSGA-II", reading).outcome) == {"no"}
     areas = ledger.medians(ledger.plan.on_the_budget(), BEST_TEN)
     assert (areas["NSGA-II"] - areas["EMRP"]).abs().max() < 1
+    assert (areas["NSGA-II"] - areas["WS-PSO on the budget"]).abs().max() < 2
 
 
 @pytest.mark.slow

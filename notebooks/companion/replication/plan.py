@@ -10,12 +10,12 @@ import pandas as pd
 from paretolib.ocdma import Network
 
 from ..readings import MAIN, MANY_STARTS, REGULAR_BIRTHS, Reading, to_the_letter
-from . import solvers
-from .protocol import CLAIMS, FURTHER_USERS, NETWORKS, ON_A_BUDGET, STRIDING, SUMS, TABLE, WAITS, WALKS, Claim
+from . import protocol, solvers
+from .protocol import CLAIMS, FURTHER_USERS, NETWORKS, SUMS, TABLE, WAITS, WALKS, Claim
 
 OWN = "supplied"  # what a network from a file is called
 TOY_VARIABLES = {"dent": 2, "DTLZ2": 12}
-ON_THE_BUDGET = ("NSGA-II", ON_A_BUDGET, STRIDING)
+ON_THE_BUDGET = ("NSGA-II", protocol.SWARM_ON_A_BUDGET, protocol.ON_A_BUDGET, protocol.STRIDING)
 
 
 class Run(NamedTuple):

@@ -33,6 +33,7 @@ DISTANT, LOW_POWERS = "EORP from afar", "EORP from low powers"
 ROOMY, ROOMY_DISTANT = "EORP with k_max 20", "EORP from afar with k_max 20"
 REDRAWING = "EMRP with feasible draws only"
 ON_A_BUDGET, STRIDING = "EMRP on the budget", "EMRP on the budget with four times the radius"
+SWARM_ON_A_BUDGET = "WS-PSO on the budget"
 RANDOM, BEST_OF_RANDOM = "random search", "random search's best 20"
 
 

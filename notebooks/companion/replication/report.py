@@ -51,7 +51,7 @@ def other_networks(ledger: Ledger) -> str:
     leads = {reading: ledger.lead("over the sums", reading) for reading in ledger.plan.readings}
     networks = leads[REGULAR_BIRTHS].index.unique("network").drop(ledger.plan.main)
     rows = {f"{network}, {reading}": leads[reading][network] for network in networks for reading in leads}
-    return _by_size(rows, "EMRP's lead (%)")
+    return _by_size(rows, "EMRP's lead (%) over the better sum")
 
 
 def nsga2(ledger: Ledger) -> str:
