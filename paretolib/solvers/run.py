@@ -173,6 +173,7 @@ class Run:
             original = diagnostics.as_raised(error)
             diagnostics.attach(self._result(self._all_found(), "interrupted"), original)
             if original is not error:
+                error.__cause__ = None  # or the two would name each other, and Dask could not pickle them
                 raise original from None
             raise
 

@@ -35,7 +35,6 @@ def _on_table_one(ledger: Ledger) -> dict[str, str]:
     return {
         "lead_published": span(sums.loc[PUBLISHED]),
         "lead": span(sums.loc[REGULAR_BIRTHS]),
-        "lead_many_starts": span(sums.loc[MANY_STARTS], 1),
         "lead_letter": span(sums.loc[LETTER], 1),
         "lead_ten_points": span(ledger.lead("ten points", REGULAR_BIRTHS)["fitted"]),
         "over_eorp_published": span(leads.loc[PUBLISHED].EORP),

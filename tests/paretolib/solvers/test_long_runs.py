@@ -167,7 +167,8 @@ def test_in_a_notebook_workers_run_a_cells_function_and_the_note_holds():
 
 
 BROWSER = """
-import fcntl, sys, numpy
+import fcntl, sys, sysconfig, numpy
+sysconfig.get_paths()  # while the platform still has its true name
 del fcntl.flock
 sys.platform = "emscripten"
 sys.modules.update(dict.fromkeys(["moocore", "joblib", "threadpoolctl", "multiprocessing"]))
