@@ -13,16 +13,16 @@ LONGEST_FIRST = (
     "06_comparison",
     "07_replication",
     "09_your_own_problem",
+    "08_beyond_the_paper",
     "05_evolution",
     "04_weighted_sum",
-    "08_beyond_the_paper",
+    "11_solutions",
     "02_ocdma_network",
     "01_dominance_and_trust_regions",
     "03_hypervolume",
-    "11_solutions",
+    "12_template",
     "10_playground",
     "00_start_here",
-    "12_template",
 )
 BYTES_PER_JOB = 2**30  # a small run takes 300 MB; the rest is room for large networks and a user's own methods
 CGROUPS, OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
