@@ -422,3 +422,12 @@ def test_table_one_takes_one_reference_point_for_all_methods():
     areas = np.array([pl.hypervolume(result.objectives, corner) for result in results])
     assert table.hypervolume_vs_emrp.to_numpy() == pytest.approx(areas / areas[0])
     assert table.published_hypervolume.isna().all()
+
+
+def test_the_stored_runs_are_found_from_any_folder(runs, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert stored.read().equals(runs)
+    for number in "07", "08":
+        (path,) = NOTEBOOKS.glob(f"{number}_*.ipynb")
+        code = [cell.source for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"]
+        assert "../" not in "".join(code)

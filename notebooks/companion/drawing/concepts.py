@@ -1,4 +1,4 @@
-"""Where the notebooks of version 0.1.0 look for their pictures of dominance, the hypervolume and the dent."""
+"""Where the notebooks of e5c75b6 look for their pictures of dominance, the hypervolume and the dent."""
 
 from .released import dominance, flat_spot, hypervolume, missed
 

@@ -1,4 +1,4 @@
-"""Pictures that only the notebooks of version 0.1.0 ask for; today's lessons draw them in their cells.
+"""Pictures that only the notebooks of e5c75b6 ask for; today's lessons draw them in their cells.
 
 Teachers keep edited copies of those notebooks, which must go on running. They reach these functions through
 `concepts`, `evolution`, `network` and `comparison`. Nothing new should use them.
