@@ -401,7 +401,9 @@ def test_the_command_refuses_before_it_runs(words, cause, tmp_path, monkeypatch,
 @pytest.mark.system
 def test_the_command_judges_a_supplied_network(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
-    (tmp_path / "users.csv").write_text("tx_km,rx_km,class\n3,4,1\n15,12,1\n9,11,2\n6,8,3\n")
+    (tmp_path / "users.csv").write_text(
+        "tx_km,rx_km,class\n3,4,1\n15,12,1\n9,11,2\n6,8,3\n7,5,2\n"
+    )  # not a published size
     words = ["--network", tmp_path / "users.csv", "--out", tmp_path, "--cache", tmp_path / "cache", "--reuse"]
     assert (
         command.main([*map(str, words), *shlex.split("--climber-radius 0.016 --seeds 2 --side-seeds 2 --workers 1")])

@@ -38,7 +38,7 @@ def cases(outcomes: pd.DataFrame) -> Figure:
     sizes = {network: sorted(set(own.users), key=lambda k: int(k or 0)) for network, own in outcomes.groupby("network")}
     networks = list(outcomes.network.unique())
     widths = [len(sizes[network]) for network in networks]
-    size = (4.4 + 0.25 * sum(widths) * len(readings), 1.6 + 0.33 * len(claims))
+    size = (4.4 + max(0.25 * sum(widths), 3.5) * len(readings), 1.6 + 0.33 * len(claims))
     figure, axes = canvas(len(networks) * len(readings), size=size, sharey=True, width_ratios=widths * len(readings))
     figure.get_layout_engine().set(w_pad=0.02, wspace=0)
     for ax, (reading, network) in zip(axes, product(readings, networks), strict=True):
@@ -69,6 +69,10 @@ def cases(outcomes: pd.DataFrame) -> Figure:
 
 def counts(table: pd.DataFrame) -> Figure:
     """Our points, evaluations and iterations against Table I's, with a row for EMRP and one for EORP."""
+    if not len(table):
+        figure = Figure(figsize=(7.0, 0.6))
+        figure.text(0.5, 0.5, "Table I has none of these sizes, so there are no counts to compare.", ha="center")
+        return figure
     figure, axes = canvas(3, 2, size=(10.0, 5.6), sharex=True, sharey="col")
     for row, method in zip(axes, ("EMRP", "EORP"), strict=True):
         for ax, count in zip(row, ("points", "evaluations", "iterations"), strict=True):
@@ -93,9 +97,12 @@ def waits(table: pd.DataFrame) -> Figure:
     each_wait = table.drop_duplicates("wait")
     for wait in each_wait.wait[each_wait.fits]:
         ax.axvspan(wait - 0.5, wait + 0.5, color="0.92", linewidth=0, zorder=0, label="waits that fit the counts")
-    if table.published_lead.notna().any():
+    if table.published_lead.notna().any():  # some of the sizes are Table I's
         band = table.published_lead.min(), table.published_lead.max()
         ax.axhspan(*band, color=ORANGE, alpha=0.25, linewidth=0, label="published lead")
+        top = ax.secondary_xaxis("top")
+        top.set(xticks=each_wait.wait, xticklabels=each_wait.near, xlabel="counts that are near Table I's")
+        top.tick_params(length=0)
     ax.axhline(0, color="0.2", linewidth=0.8)
     sizes = table.groupby("users")
     colours = colormaps["Blues"](np.linspace(0.45, 1, len(sizes)))
@@ -104,9 +111,6 @@ def waits(table: pd.DataFrame) -> Figure:
     ax.set(xlabel="wait between births (iterations)", ylabel="EMRP's median lead over WS-HC\n(% of EMRP's hypervolume)")
     ax.set(xticks=each_wait.wait, xlim=(each_wait.wait.min() - 0.5, each_wait.wait.max() + 0.5))
     ax.grid(False)
-    top = ax.secondary_xaxis("top")
-    top.set(xticks=each_wait.wait, xticklabels=each_wait.near, xlabel="counts that are near Table I's")
-    top.tick_params(length=0)
     return legend_below(figure, columns=4)
 
 
