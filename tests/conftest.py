@@ -1,5 +1,6 @@
 import json
 import shutil
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -27,6 +28,20 @@ def pytest_collection_modifyitems(items):
     long = {item.path for item in items if item.path.suffix == ".ipynb" or LONG & {m.name for m in item.iter_markers()}}
     slow = {item.path for item in items if item.get_closest_marker("slow")}
     items.sort(key=lambda item: (item.path not in long, item.path not in slow))
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _forget_users_folders():
+    """A user's folder lends its modules to the whole process. One file's mine.py must not reach another's tests."""
+    yield
+    if neighbours := sys.modules.get("companion.neighbours"):
+        added = [str(folder.path) for folder in neighbours._folders.values() if not folder.was_on_path]
+        sys.path[:] = [entry for entry in sys.path if entry not in added]
+        for name, folder in neighbours._holders.items():
+            if not folder.was_on_path:
+                neighbours._take_out(name)
+        neighbours._folders.clear()
+        neighbours._holders.clear()
 
 
 @pytest.fixture(params=REFERENCE["networks"])
