@@ -9,7 +9,7 @@ import numpy as np
 import paretolib as pl
 
 from ..methods import METHODS
-from ..scores import distinct_points, igd_plus
+from ..scores import area, distinct_points, igd_plus
 from .chance import KEYS, summary
 from .counter import signs
 
@@ -68,7 +68,7 @@ def each_run(runs: Runs, fronts: Fronts) -> "DataFrame":
                     "iterations": result.iterations if result.method in METHODS or result.history else None,
                     "share": pl.hypervolume_share(points, front),
                     "igd_plus": igd_plus(points, front) if len(points) else np.inf,
-                    "hypervolume": pl.hypervolume(points, reference) if (points > reference).all(axis=1).any() else 0.0,
+                    "hypervolume": area(points, reference),
                 }
             )
     return _with_ratio(pd.DataFrame(rows))
